@@ -247,3 +247,19 @@ MAX_HYPOTHESIS_SIZE = 250  # of a hypothesis that is offered
 MAX_TRUE_VALUE_SIZE = 200  # of a derived value that is offered
 MAX_SHOWN_SIDES = 6  # values shown at a counterexample
 MAX_SHOWN_RATE = 30  # size of a linear Lyapunov function, or of its rate, that a proof spells out
+
+# Unmarked manuscripts. Beyond these a reading or a slip is not found, and its formula is left unchecked.
+READING_SAMPLES = 16  # points at which a formula is tried under each reading
+THEOREM_SAMPLES = 160  # the same for a condition, which only some of them meet
+MAX_SAMPLING_STEPS = 24  # of Gauss-Newton; a start that needs more is dropped
+MAX_ENUMERATED_STATES = 14  # each doubles the faces that are looked at
+MAX_FACES = 24  # on each of which equilibria are sought
+MAX_SLIP_NODES = 400  # in a formula and its definitions; each has a hundred ways to be misprinted
+MAX_TRIED_SYSTEMS = 4  # for one formula, apart from their variants
+
+# Shares of a claim's time limit in a manuscript that has no marks. On real papers nearly every proof takes
+# under a second, and a minute must do for them all. A suspected error is worth more, and needs its correction
+# proved.
+SHARE_FOR_A_GUESS = 0.1
+SHARE_FOR_A_SUSPECT = 0.4
+SHARE_FOR_ALL_GUESSES = 4  # so that each of a short paper gets more

@@ -5,6 +5,18 @@ from typing import TYPE_CHECKING
 from symfish._doors import lazy_exports
 
 if TYPE_CHECKING:
+    from symfish.audit.correction import (
+        Path,
+        arithmetic,
+        bare,
+        compared,
+        formula_slips,
+        node_at,
+        number,
+        printed_parts,
+        told,
+        with_node,
+    )
     from symfish.audit.judgement import judge
     from symfish.audit.results import Audit, Correction, ExactPoint, Finding, Side
     from symfish.audit.run import audit_claims

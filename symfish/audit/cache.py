@@ -33,8 +33,9 @@ def key_of(claim: Claim, context: ClaimContext) -> bytes:
         parsed and _spelt(parsed) for parsed in (claim.given, claim.statement, claim.fix, claim.lyapunov)
     ]
     model = _model_key(context.model, tuple(context.payoffs.items()))
+    guess = claim.recognised and (claim.recognised.may_refute, claim.recognised.change)
     return repr(
-        [model, texts, claim.exists, claim.keep_left, claim.variables, _exact(claim.definitions)]
+        [model, texts, claim.exists, claim.keep_left, claim.variables, _exact(claim.definitions), guess]
     ).encode()
 
 

@@ -17,6 +17,7 @@ from symfish.audit.results import Correction, ExactPoint, Finding
 from symfish.derivation import Claim
 from symfish.effort_limits import ALL_ROUNDS, QUICK_ROUNDS
 from symfish.language.printing import plain
+from symfish.language.tree import marked_difference
 
 
 def judge(claim: Claim, context: ClaimContext) -> Iterator[Finding]:
@@ -56,7 +57,8 @@ def judge(claim: Claim, context: ClaimContext) -> Iterator[Finding]:
         return
     caveats = (linearisation.caveat(question, settlement), explanation.share_caveat(question, finding))
     yield (finding := replace(finding, caveat=" ".join(filter(None, caveats))))
-    if finding.verdict == "refuted" and not claim.exists:
+    is_wanted = not claim.recognised or (claim.recognised.may_refute and not finding.correction)
+    if finding.verdict == "refuted" and not claim.exists and is_wanted:
         from symfish.audit.correction import find_correction
 
         if found := find_correction(question, settlement.decision.point, claim.keep_left):
@@ -76,6 +78,9 @@ def _judged_fix(finding: Finding, fix: Question) -> tuple[Finding, str]:
     if finding.verdict == "refuted" and verdict == "verified":
         text = plain(fix.statement.tree)
         correction = Correction("author", text, fix.statement.tree, f"it should be `{text}`")
+        if (origin := finding.claim.recognised) and finding.claim.statement:
+            marked = marked_difference(fix.statement.tree, finding.claim.statement.tree)
+            correction = Correction("edit", text, marked, origin.change)
         finding = replace(finding, correction=correction)
     return finding, fault
 

@@ -1,13 +1,15 @@
 """What an audit finds."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, get_args
 
 from sympy import Expr, Symbol
 
 from symfish._display import Displayable
-from symfish.derivation import Claim, Replacement, Verdict
+from symfish.derivation import Claim, Entry, Replacement, Verdict
 from symfish.language.tree import Node
+from symfish.model import FrozenMap
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,8 @@ class Finding(Displayable):
     @property
     def accepted(self) -> bool:
         """Whether the verdict is the expected one, or with no expectation a good one, and any `fix` holds."""
-        wanted = (self.claim.expect,) if self.claim.expect else ("verified", "unchecked")
+        good = ("verified", "unchecked", *["undecided"] * bool(self.claim.recognised))
+        wanted = (self.claim.expect,) if self.claim.expect else good
         return self.verdict in wanted and self.fix_verdict in (None, "verified")
 
 
@@ -82,6 +85,9 @@ class Audit(Displayable):
 
     title: str
     findings: tuple[Finding, ...]
+    models: Mapping[str, Entry] = field(default_factory=FrozenMap, compare=False, repr=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """On what could not be read."""
 
     @property
     def accepted(self) -> bool:
@@ -89,3 +95,8 @@ class Audit(Displayable):
 
     def count(self, verdict: Verdict) -> int:
         return sum(finding.verdict == verdict for finding in self.findings)
+
+    @property
+    def tally(self) -> tuple[tuple[Verdict, int], ...]:
+        """The verdicts that occur, each with its count."""
+        return tuple((verdict, self.count(verdict)) for verdict in get_args(Verdict) if self.count(verdict))

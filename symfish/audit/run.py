@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
+from typing import Any
 
 from symfish._progress import Progress
-from symfish._workers import Job, Outcome, run_all
+from symfish._workers import GiveUpAfter, Job, Outcome, run_all
 from symfish.audit.cache import key_of, load_finding, store_finding
+from symfish.audit.guesses import left_unchecked, seconds_for, without_false_alarm
 from symfish.audit.meaning import ClaimContext
 from symfish.audit.results import Audit, Finding
 from symfish.derivation import Claim, Derivation
@@ -44,36 +46,49 @@ def audit_claims(
         alike.setdefault(keys[index], []).append(index)
     topics = {indices[0]: _topic(claims[indices[0]]) for indices in alike.values()}
     # Corrections take longest, so the topics and claims that may need them start first.
-    false = Counter(topic for i, topic in topics.items() if claims[i].expect == "refuted")
+    false = Counter(topic for i, topic in topics.items() if _is_suspect(claims[i]))
     pending = sorted(
-        topics, key=lambda i: (topics[i] != "", -false[topics[i]], topics[i], claims[i].expect != "refuted")
+        topics, key=lambda i: (topics[i] != "", -false[topics[i]], topics[i], not _is_suspect(claims[i]))
     )
     errors: dict[int, InputError] = {}
     report = progress or (lambda *_: None)
     report("Claims", sum(map(bool, findings)), len(claims))
     for finding in findings if pending else ():
-        if finding and finding.verdict == "refuted":
+        if finding and finding.verdict == "refuted" and not finding.claim.recognised:
             refuted(finding.claim)
     untold = dict(alike)
 
     def watch(job: int, finding: Finding) -> None:
         for index in untold.pop(keys[pending[job]], ()) if finding.verdict == "refuted" else ():
-            refuted(claims[index])
+            if not claims[index].recognised:
+                refuted(claims[index])
 
-    jobs = [_job(claims[i], contexts[i]) for i in pending]
+    jobs: list[Job[Finding]] = [
+        _job(claims[i], contexts[i], seconds_for(claims[i], timeout, len(claims))) for i in pending
+    ]
     for outcome in run_all(jobs, timeout, watch=watch, topics=[topics[i] for i in pending]):
         first = pending[outcome.index]
-        if isinstance(outcome.error, InputError) and outcome.value is None:
-            errors[first] = outcome.error
-        finding = _finding(claims[first], outcome, timeout)
+        finding = _finding(claims[first], outcome, seconds_for(claims[first], timeout, len(claims)))
+        error = outcome.error if isinstance(outcome.error, InputError) and outcome.value is None else None
         for index in alike[keys[first]]:
             findings[index] = replace(finding, claim=claims[index])
+            if error and claims[index].recognised:
+                findings[index] = left_unchecked(
+                    claims[index], f"It has no meaning as read: {error.message}."
+                )
+            elif error:
+                errors.setdefault(index, error)
         if outcome.status == "done":
             store_finding(keys[first], finding)
         report("Claims", sum(map(bool, findings)), len(claims))
         if errors and all(findings[: min(errors)]):
             raise errors[min(errors)]
-    return Audit(derivation.title, tuple(finding for finding in findings if finding))
+    settled = tuple(without_false_alarm(finding) for finding in findings if finding)
+    return Audit(derivation.title, settled, derivation.entries, derivation.warnings)
+
+
+def _is_suspect(claim: Claim) -> bool:
+    return claim.expect == "refuted" or bool(claim.recognised and claim.recognised.may_refute)
 
 
 def _topic(claim: Claim) -> str:
@@ -83,14 +98,17 @@ def _topic(claim: Claim) -> str:
     return "" if follows_orbits else claim.model
 
 
-def _job(claim: Claim, context: ClaimContext) -> Job[Finding]:
+def _job(claim: Claim, context: ClaimContext, seconds: float) -> Job[Any]:
     from symfish.audit.judgement import judge  # slow to import, and not needed for cached findings
 
-    return partial(_without_claim, judge, claim, context)
+    return partial(_without_claim, seconds, judge, claim, context)
 
 
-def _without_claim(judge: Callable[..., Iterator[Finding]], *task: object) -> Iterator[Finding]:
+def _without_claim(
+    seconds: float, judge: Callable[..., Iterator[Finding]], *task: object
+) -> Iterator[Finding | GiveUpAfter]:
     """A claim carries its whole file, which need not be sent back; nor need a finding that is the same."""
+    yield GiveUpAfter(seconds)
     yield from (replace(finding, claim=Claim("", None)) for finding, _ in groupby(judge(*task)))
 
 

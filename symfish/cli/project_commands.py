@@ -28,7 +28,8 @@ def init(
     """Start a project, from an example or your model."""
     from symfish.project import start_project
 
-    started = start_project(folder, source)
+    with console.progress("reading") as progress:
+        started = start_project(folder, source, progress)
     lines = [*(f"Wrote {path}." for path in started.written), *started.remarks]
     console.write("\n".join([*lines, f"Next: cd {shlex.quote(str(folder))} && symfish build", ""]))
 

@@ -13,11 +13,12 @@ from symfish.derivation import Derivation, Entry, Item, Scope, by_name, read_ass
 from symfish.errors import InputError
 from symfish.language.source import Source
 from symfish.model import Model
-from symfish.project import load, with_values
+from symfish.project import load_with, with_values
 
 
 def derivation_of(file: Path) -> Derivation:
-    return announced(load(file))
+    """Without the claims that would have to be guessed."""
+    return announced(load_with(file, guessed=False))
 
 
 def announced(derivation: Derivation) -> Derivation:

@@ -47,9 +47,7 @@ def derive(
 
 
 def audit(
-    files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Derivation files or marked manuscripts.")
-    ],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Derivation files or manuscripts.")],
     model: Annotated[
         str | None, typer.Option("--model", metavar="NAME", help="Only the claims on this model.")
     ] = None,
@@ -61,12 +59,17 @@ def audit(
     from symfish.cli.reading import announced, settings_of, tell_reading
     from symfish.project import audit_all, load_all, narrowed
 
-    derivations = [narrowed(announced(each), settings_of(fixed), model) for each in load_all(files)]
+    with console.progress("reading") as progress:
+        loaded = load_all(files, progress)
+    derivations = [narrowed(announced(each), settings_of(fixed), model) for each in loaded]
     for derivation in derivations:
         for entry in derivation.entries.values():
             if entry.inferred:
                 tell_reading(entry)
         if not derivation.claims:
+            for entry in derivation.entries.values() if derivation.path.suffix == ".tex" else ():
+                states = ", ".join(state.name for state in entry.model.states)
+                console.say(f"note: {entry.place} has a system in {states}.")
             console.warn(f"{derivation.path} has no claims{f' on the model {model}' * bool(model)}.")
     with console.errors_so_far() as tell, console.progress("auditing") as progress:
         audits = audit_all(derivations, timeout, progress, None if json else tell)
@@ -107,13 +110,15 @@ def report(
     timeout: Annotated[float | None, timeout_option("The time for each section and each claim.")] = None,
 ) -> None:
     """Write the appendix: analysis, audit and figures."""
-    from symfish.cli.reading import derivation_of, refuse_overwriting, settings_of
+    from symfish.cli.reading import announced, refuse_overwriting, settings_of
     from symfish.manuscript import audit_with_chains, complaint
-    from symfish.project import narrowed, templates_for, with_fixed
+    from symfish.project import load_all, narrowed, templates_for, with_fixed
     from symfish.report import check_target, derive_all, write_report
 
     check_target(output, fragment=fragment, prefix=prefix)
-    derivation, settings = derivation_of(file), settings_of(fixed)
+    with console.progress("reading") as progress:
+        (derivation,) = load_all([file], progress)
+    derivation, settings = announced(derivation), settings_of(fixed)
     refuse_overwriting(output, derivation)
     claims, specialised = narrowed(derivation, settings, model), with_fixed(derivation, settings, model)
     with console.progress("auditing") as progress:

@@ -6,7 +6,7 @@ from symfish._doors import lazy_exports
 
 if TYPE_CHECKING:
     from symfish.derivation.assignments import read_assignments, split
-    from symfish.derivation.claim import Claim, Replacement, Verdict
+    from symfish.derivation.claim import Claim, Recognised, Replacement, Verdict
     from symfish.derivation.claim_tables import CLAIM_KEYS, claim_about, conjunction, read_claims
     from symfish.derivation.derivation import MAIN, Derivation, Entry
     from symfish.derivation.economics_tables import FISHERY_KEYS, GAME_KEYS

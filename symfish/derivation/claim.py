@@ -12,6 +12,21 @@ Impact = Literal["harmless", "conclusion"]
 
 
 @dataclass(frozen=True)
+class Recognised:
+    """How a claim was read in a manuscript that has no marks."""
+
+    file: str
+    """From the main file's folder."""
+    printed: str
+    """The formula or the sentence, as the paper has it."""
+    reading: str
+    may_refute: bool = False
+    """The reading is certain, or a small edit makes the claim hold. Else only a proof counts."""
+    change: str = ""
+    """That edit, which gives the claim's `fix`."""
+
+
+@dataclass(frozen=True)
 class Claim:
     """`statement` holds at every point that meets `given`, or with `exists` at some such point."""
 
@@ -38,6 +53,7 @@ class Claim:
     """A step of a chain: its left side belongs to the step before, so a correction must leave it alone."""
     lyapunov: Parsed | None = None
     """The author's Lyapunov function, which is tried first."""
+    recognised: Recognised | None = None
 
 
 @dataclass(frozen=True)

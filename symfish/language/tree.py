@@ -206,3 +206,16 @@ def negated(node: Node) -> Node:
     if isinstance(node, Binary) and node.operator in "*/":
         return Binary(node.operator, negated(node.left), node.right)
     return Unary("-", Group(node) if is_sum(node) else node)
+
+
+def marked_difference(new: Node, old: Node) -> Node:
+    """`new` with a mark on the least parts that `old` lacks, each with the span that it replaces."""
+    if new == old:
+        return new
+    parts, earlier = children(new), children(old)
+    if isinstance(new, Logic) and old in parts:
+        return map_children(new, lambda part: part if part == old else Marked(part))
+    if parts and map_children(new, lambda _: Name("")) == map_children(old, lambda _: Name("")):
+        counterparts = iter(earlier)
+        return map_children(new, lambda part: marked_difference(part, next(counterparts)))
+    return Marked(new, span=old.span)

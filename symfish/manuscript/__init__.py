@@ -1,4 +1,4 @@
-"""LaTeX manuscripts: their marks as models and claims, and corrections written in place."""
+"""LaTeX manuscripts as models and claims, by marks or by recognition; and corrections written in place."""
 
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,6 @@ if TYPE_CHECKING:
     from symfish.manuscript.marked_claims import manuscript_claims
     from symfish.manuscript.paper import Paper, read_paper
     from symfish.manuscript.steps import MarkedDerivation
-    from symfish.manuscript.survey import Candidate, PaperSurvey, survey_paper
+    from symfish.manuscript.unmarked import unmarked_derivation
 else:
     __all__, __getattr__ = lazy_exports(__name__)

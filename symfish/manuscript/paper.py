@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from symfish.errors import InputError
 from symfish.language.names import GREEK
 from symfish.language.source import Source
 from symfish.readers import (
@@ -24,6 +25,7 @@ from symfish.readers import (
 
 MAX_FILES = 500
 MAX_DEPTH = 20
+_FEW_WORDS = 80
 
 _COMMENT = re.compile(r"\\.|(%+)[^\S\n]*(?:([A-Za-z]{5,9})[^\S\n]*(:?)[^\S\n]*([^\n]*))?[^\n]*")
 _LIKE_A_MARK = re.compile(
@@ -67,6 +69,34 @@ class Paper:
     @property
     def is_marked(self) -> bool:
         return any(stretch.marks for stretch in self.stretches)
+
+    @property
+    def has_prose(self) -> bool:
+        """It is a document or a part of one, and not just equations with a sentence or two."""
+        text = " ".join(stretch.text.text for stretch in self.stretches)
+        is_long = len(re.findall(r"(?<!\S)[^\W\d_]{3,}(?!\S)", text)) > _FEW_WORDS
+        return (
+            is_long
+            or bool(re.search(r"\\(?:begin\s*\{document|section|chapter)", text))
+            or bool(self.stretches[1:])
+        )
+
+    @property
+    def class_macros(self) -> Macros:
+        """The new commands of a document class that lies beside it. Its other definitions are layout."""
+        found = re.search(r"\\documentclass\s*(?:\[[^\]]*\]\s*)?\{([^{}]*)\}", self.stretches[0].text.text)
+        if not found or not _is_file_inside(
+            path := self.path.parent / f"{found[1].strip()}.cls", self.path.parent
+        ):
+            return {}
+        text = without_comments(read_source(path))
+        plain = re.findall(r"(?m)^\s*\\newcommand\*?\{?\\([A-Za-z]+)[^@\n]*$", text.text)
+        try:
+            return {
+                name: macro for name, macro in read_macros(text, {})[1].items() if name.lstrip("\\") in plain
+            }
+        except InputError:
+            return {}
 
     @property
     def title(self) -> str:

@@ -6,7 +6,7 @@ from symfish._doors import lazy_exports
 
 if TYPE_CHECKING:
     from symfish.project.folder import apply, remove_staged
-    from symfish.project.loading import load
+    from symfish.project.loading import load, load_with
     from symfish.project.outputs import kernel_module, unfinished
     from symfish.project.overrides import narrowed, with_fixed, with_values
     from symfish.project.paths import find_project, templates_for

@@ -2,13 +2,15 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from symfish.audit import Audit
+from symfish.derivation import MAIN, Claim, Derivation, Entry
 from symfish.errors import Place
+from symfish.language.evaluation import Definition
 from symfish.language.printing import plain
-from symfish.manuscript import Candidate, Paper, PaperSurvey, survey_paper
 from symfish.model import Model
 
 _NUMBER = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?")
@@ -18,8 +20,9 @@ _CLAIM_EXAMPLE = """# State what you claim about the model, and run `symfish aud
 # given = "interior"
 # says = "stable"
 """
-_TO_CONFIRM = """# The claims below are drafts, one for each step that the manuscript displays. Confirm each:
-# add the hypotheses that the text states in words to `given`, and delete what is no claim."""
+_TO_CONFIRM = """\
+# The claims below are the manuscript's formulas as symfish reads them. Mend a reading that is not the
+# author's. One that has only a note was not understood: give it `says`, or delete it."""
 
 
 @dataclass(frozen=True)
@@ -41,34 +44,48 @@ def from_equations(title: str, equations: str, model: Model) -> str:
     return _joined(f"title = {_string(title)}", *_model_tables(equations, model), _CLAIM_EXAMPLE)
 
 
-def from_paper(paper: Paper) -> Draft | None:
-    """None if no display of the paper states a differential equation."""
-    found = survey_paper(paper)
-    if found is None:
-        return None
-    left_out = [f"{place}: {reason}" for place, reason in found.left_out]
-    comments = [f"#   {_where(place)}: {' '.join(reason.split())}" for place, reason in found.left_out]
+def from_paper(derivation: Derivation, audit: Audit) -> Draft:
+    """The readings of an unmarked manuscript, as its audit leaves them."""
     text = _joined(
-        f"title = {_string(paper.title or paper.path.stem)}",
-        *_model_tables(found.equations, found.model),
-        _table("model.define", found.definitions),
-        _table("model.values", found.values),
-        _TO_CONFIRM if found.candidates else _CLAIM_EXAMPLE,
-        *map(_claim, found.candidates),
-        "\n".join(["# Displays that were left out:", *comments]) * bool(comments),
+        f"title = {_string(derivation.title)}",
+        *(table for entry in derivation.entries.values() for table in _system_tables(entry)),
+        _TO_CONFIRM if audit.findings else _CLAIM_EXAMPLE,
+        *(_claim(finding.claim) for finding in audit.findings),
     )
-    return Draft(text, (*_summary(found), *["Left out:"] * bool(left_out), *left_out))
+    drafted = sum(bool(finding.claim.statement) for finding in audit.findings)
+    counts = f"Claims drafted: {drafted}. Statements left as notes: {len(audit.findings) - drafted}."
+    return Draft(text, (*map(_summary, derivation.entries.values()), counts))
 
 
-def _summary(found: PaperSurvey) -> Iterator[str]:
-    states, parameters = (
-        ", ".join(s.name for s in names) for names in (found.model.states, found.model.parameters)
+def _summary(entry: Entry) -> str:
+    model = entry.model
+    states, parameters = (", ".join(s.name for s in names) for names in (model.states, model.parameters))
+    notes = "".join(f" {note.replace('`', '')}" for note in model.notes)
+    names = f"States: {states}. Parameters: {parameters or 'none'}."
+    return f"{entry.name}: the system at {entry.place}. {names}{notes}"
+
+
+def _system_tables(entry: Entry) -> Iterator[str]:
+    model, heading = entry.model, "model" if entry.name == MAIN else f"models.{entry.name}"
+    rates = "".join(f"{state}' = {_text(rate)}\n" for state, rate in model.stated_rates.items())
+    notes = [f"# {' '.join(note.replace('`', '').split())}" for note in (_where(entry.place), *model.notes)]
+    yield "\n".join(
+        [f"[{heading}]", *notes, f"equations = {_string(rates)}", *["analyse = false"] * (not entry.analyse)]
     )
-    yield f"The model is the system at {found.place}. States: {states}. Parameters: {parameters or 'none'}."
-    count = len(found.candidates)
-    yield f"Drafted {count} claim{'s' * (count != 1)}." + " Confirm each, and give it its hypotheses." * bool(
-        count
-    )
+    yield _table(f"{heading}.parameters", dict.fromkeys((p.name for p in model.parameters), ""))
+    yield _table(f"{heading}.define", _definitions(model.definitions.values()))
+    yield _table(f"{heading}.values", {p.name: plain(value) for p, value in model.values.items()})
+
+
+def _text(definition: Definition) -> str:
+    return plain(definition.written or definition.body)
+
+
+def _definitions(definitions: Iterable[Definition]) -> dict[str, str]:
+    return {
+        d.name + f"({', '.join(a.name for a in d.arguments)})" * bool(d.arguments): _text(d)
+        for d in definitions
+    }
 
 
 def _model_tables(equations: str, model: Model) -> Iterator[str]:
@@ -78,13 +95,20 @@ def _model_tables(equations: str, model: Model) -> Iterator[str]:
         yield f"# These were inferred. Check them, and describe each for the appendix.\n{described}"
 
 
-def _claim(candidate: Candidate) -> str:
-    lines = ["[[claim]]", f"id = {_string(candidate.id)}", f"where = {_string(_where(candidate.place))}"]
-    hypotheses = [*["interior"] * candidate.starred, *map(plain, filter(None, [candidate.condition]))]
-    if hypotheses:
-        guess = "  # guessed from the stars" * candidate.starred
-        lines.append(f"given = {_string(', '.join(hypotheses))}{guess}")
-    return "\n".join([*lines, f"says = {_string(plain(candidate.statement))}"])
+def _claim(claim: Claim) -> str:
+    assert claim.recognised is not None
+    keys = {
+        "id": claim.id,
+        "where": f"{claim.recognised.file}, line {claim.place.line}",
+        "note": claim.note or f"Read as: {claim.recognised.reading}.",
+        "model": claim.model * (claim.model != MAIN and bool(claim.statement)),
+        "given": plain(claim.given.tree) if claim.given else "",
+        "exists" if claim.exists else "says": plain(claim.statement.tree) if claim.statement else "",
+    }
+    printed = "".join(c if c.isprintable() else " " for c in claim.recognised.printed)
+    lines = ["[[claim]]", f"# {printed}", *(f"{key} = {_string(text)}" for key, text in keys.items() if text)]
+    lines += [f"let = {json.dumps(claim.variables)}"] * bool(claim.variables)
+    return "\n".join(filter(None, [*lines, _table("claim.define", _definitions(claim.definitions))]))
 
 
 def _where(place: Place) -> str:

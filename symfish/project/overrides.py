@@ -42,7 +42,7 @@ def with_fixed(derivation: Derivation, settings: Sequence[Item], model: str | No
     if not settings:
         return derivation
     _require_parameters(derivation, settings, model)
-    return replace(derivation, entries=load_with(derivation.path, settings).entries)
+    return replace(derivation, entries=load_with(derivation.path, settings, bool(derivation.claims)).entries)
 
 
 def narrowed(derivation: Derivation, settings: Sequence[Item], model: str | None) -> Derivation:

@@ -14,7 +14,7 @@ from symfish.audit import Audit, audit_claims
 from symfish.derivation import Claim, Derivation, under_one_limit
 from symfish.manuscript import MarkedDerivation, in_place
 from symfish.model import FrozenMap
-from symfish.project.loading import load
+from symfish.project.loading import load, load_with
 from symfish.readers import parse_model
 from symfish.time_limits import CLAIM_TIMEOUT, SECTION_TIMEOUT
 
@@ -26,10 +26,10 @@ _SECONDS_TO_LOAD = 15.0
 """A file that takes longer, or fails, is read again alone, where each step has its own limit and error."""
 
 
-def load_all(sources: Sequence[Path]) -> list[Derivation]:
+def load_all(sources: Sequence[Path], progress: Progress | None = None) -> list[Derivation]:
     """Of several faulty files, the first is blamed."""
     if len(sources) == 1:
-        return [load(sources[0])]
+        return [load_with(sources[0], progress=progress)]
     from symfish.audit import judge  # noqa: F401 - once, and not in each process that is forked
 
     parse_model("x' = 1 - x")  # and so with the parser's tables, and what SymPy imports at its first sum
@@ -62,7 +62,8 @@ def audit_all(
     audits = []
     for derivation in derivations:
         own = zip(islice(findings, len(derivation.claims)), derivation.claims, strict=True)
-        found = Audit(derivation.title, tuple(replace(finding, claim=claim) for finding, claim in own))
+        named = tuple(replace(f, claim=replace(f.claim, model=claim.model)) for f, claim in own)
+        found = Audit(derivation.title, named, derivation.entries, derivation.warnings)
         audits.append(in_place(derivation, found, seconds, progress))
     return audits
 

@@ -7,6 +7,7 @@ from importlib import resources
 from pathlib import Path
 
 from symfish._files import write_atomically
+from symfish._progress import Progress
 from symfish.errors import InputError, Place
 from symfish.project.paths import DERIVATIONS, GENERATED
 
@@ -19,7 +20,7 @@ class Started:
     remarks: tuple[str, ...] = ()
 
 
-def start_project(root: Path, source: Path | None = None) -> Started:
+def start_project(root: Path, source: Path | None = None, progress: Progress | None = None) -> Started:
     """Write a first derivation under `root`, which may exist already. No file is ever replaced."""
     if root.exists() and not root.is_dir():
         raise InputError(
@@ -34,7 +35,7 @@ def start_project(root: Path, source: Path | None = None) -> Started:
             [],
         )
     else:
-        files, remarks = _files_from(source, folder)
+        files, remarks = _files_from(source, folder, progress)
     paths = {folder / name: content for name, content in files.items()}
     for path in paths:
         if os.path.lexists(path):
@@ -46,7 +47,10 @@ def start_project(root: Path, source: Path | None = None) -> Started:
     return Started(tuple(paths), tuple(remarks))
 
 
-def _files_from(source: Path, folder: Path) -> tuple[dict[str, str | bytes], list[str]]:
+def _files_from(
+    source: Path, folder: Path, progress: Progress | None
+) -> tuple[dict[str, str | bytes], list[str]]:
+    from symfish.audit import audit_claims
     from symfish.derivation import DECLARING
     from symfish.manuscript import read_paper
     from symfish.project import first_file
@@ -62,9 +66,11 @@ def _files_from(source: Path, folder: Path) -> tuple[dict[str, str | bytes], lis
     if ending == ".tex" and (paper := read_paper(source)).is_marked:
         remarks = [*load(source).warnings, "The manuscript is marked, so the derivation only points to it."]
         return {name: first_file.pointing_to(Path(os.path.relpath(source, folder)))}, remarks
-    if ending == ".tex" and (drafted := first_file.from_paper(paper)):
-        return {name: drafted.text}, [*paper.warnings, *drafted.remarks]
-    model = load(source).model
+    derivation = load(source)
+    if ending == ".tex" and paper.has_prose:
+        drafted = first_file.from_paper(derivation, audit_claims(derivation, progress=progress))
+        return {name: drafted.text}, [*derivation.warnings, *drafted.remarks]
+    model = derivation.model
     remarks = [note.replace("`", "") for note in model.notes]
     text = read_source(source).text
     if ending not in (*DECLARING, *CODE_ENDINGS) and not text.lstrip().startswith("<"):

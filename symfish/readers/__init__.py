@@ -5,20 +5,23 @@ from typing import TYPE_CHECKING
 from symfish._doors import lazy_exports
 
 if TYPE_CHECKING:
+    from symfish.readers.assemble import assemble as model_of
     from symfish.readers.assemble import inferred_note
     from symfish.readers.code import CODE_ENDINGS
     from symfish.readers.declarations import Declarations, with_declarations
     from symfish.readers.decode import guessed_encoding, read_source
     from symfish.readers.files import read_model
-    from symfish.readers.items import split_items
+    from symfish.readers.items import TextItem, split_items
     from symfish.readers.latex import (
         LatexDisplay,
         Macros,
         Prose,
         expand_macros,
         find_displays,
+        first_link,
         group_end,
         latex_rows,
+        names_in,
         read_macros,
         split_rows,
         with_environments_spelt_out,

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import PurePath
 from typing import Any, get_args
 
@@ -44,9 +44,8 @@ def as_json(result: object) -> Json:
             return {"title": result.title, "models": {n: as_json(e) for n, e in result.entries.items()}}
         case DerivationResults():
             models = {found.entry.name: _model_results(found) for found in result.models}
-            return {"title": result.derivation.title, "models": models} | (
-                as_json(result.audit) if result.audit else {}
-            )
+            title = {"title": result.derivation.title}
+            return title | (as_json(result.audit) if result.audit else {}) | {"models": models}
         case Audit():
             return {"title": result.title} | _audits([result])
         case list() | tuple() if all(isinstance(audit, Audit) for audit in result):
@@ -159,18 +158,25 @@ def _model_results(found: ModelResults) -> Json:
     }
 
 
-def _audits(audits: Iterable[Audit]) -> Json:
+def _audits(audits: Sequence[Audit]) -> Json:
+    """A model of a later file whose name is taken has that file's number after it."""
+    models: dict[str, Json] = {}
+    for number, audit in enumerate(audits, 1):
+        for name, entry in audit.models.items():
+            place = {"file": PurePath(entry.place.file).name, "line": entry.place.line}
+            models[f"{name} ({number})" if name in models else name] = as_json(entry) | place
     findings = [finding for audit in audits for finding in audit.findings]
     return {
         "accepted": all(finding.accepted for finding in findings),
         "counts": {verdict: sum(f.verdict == verdict for f in findings) for verdict in get_args(Verdict)},
+        "models": models,
         "claims": list(map(_finding, findings)),
     }
 
 
 def _finding(finding: Finding) -> Json:
     claim, correction = finding.claim, finding.correction
-    point = finding.counterexample or finding.witness
+    point, origin = finding.counterexample or finding.witness, claim.recognised
     return {
         "id": claim.id,
         "verdict": finding.verdict,
@@ -188,7 +194,7 @@ def _finding(finding: Finding) -> Json:
         "sides": [{"formula": plain(s.formula), "value": _statement(s.value)} for s in point.sides]
         if point
         else [],
-        "reason": _sentence(finding.reason),
+        "reason": _sentence(finding.reason or claim.note * bool(origin)),
         "certificate": _statement(finding.certificate),
         "evidence": _sentence(finding.evidence),
         "caveat": _sentence(finding.caveat),
@@ -198,12 +204,15 @@ def _finding(finding: Finding) -> Json:
         "expect": claim.expect,
         "model": claim.model,
         "given": _statement(claim.given),
+        **({"says": None} if origin else {}),
         "exists" if claim.exists else "says": _statement(claim.statement),
+        "reading": _sentence(origin.reading) if origin else "as stated" * bool(claim.statement),
+        "printed": origin and origin.printed,
         "where": claim.where,
         "note": claim.note,
         "impact": claim.impact,
         "extraction": claim.extraction,
-        "file": PurePath(claim.place.file).name,
+        "file": origin.file if origin else PurePath(claim.place.file).name,
         "line": claim.place.line,
     }
 

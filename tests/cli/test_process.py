@@ -49,7 +49,7 @@ def test_ctrl_c_ends_the_command_quietly(tmp_path):
 
 
 def test_our_own_fault_is_not_reported_as_a_failed_claim(run, harvest, monkeypatch):
-    monkeypatch.setattr("symfish.project.pooled.load", lambda path: 1 / 0)
+    monkeypatch.setattr("symfish.project.pooled.load_with", lambda path, progress: 1 / 0)
     ran = run("audit", harvest)
     assert (ran.status, "fault in symfish" in ran.err) == (70, True)
 
@@ -59,11 +59,11 @@ def test_a_ctrl_c_that_lands_in_a_destructor_is_not_lost(run, harvest, monkeypat
         def __del__(self):
             raise KeyboardInterrupt
 
-    def slow(path):
+    def slow(path, progress):
         Interrupted()
         time.sleep(60)
 
-    monkeypatch.setattr("symfish.project.pooled.load", slow)
+    monkeypatch.setattr("symfish.project.pooled.load_with", slow)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         assert run("audit", harvest).status == 130

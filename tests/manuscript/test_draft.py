@@ -14,14 +14,13 @@ def test_an_unmarked_manuscript_gives_drafts_and_a_list_of_the_rest(paper, tmp_p
     started = start_project(tmp_path / "new", paper)
     tomllib.loads(started.written[0].read_text())
     derivation = load(started.written[0])
-    claims = {claim.id: claim for claim in derivation.claims}
+    claims = derivation.claims
     assert derivation.model.equations == model.equations
     assert derivation.model.values == model.values
-    assert derivation.model.definitions["g"].body == model.definitions["g"].body
-    assert plain(claims["eq:x-star"].statement.tree) == "x = b*mu/(epsilon*a + mu)"
-    assert plain(claims["eq:x-star"].given.tree) == "interior"
+    (star,) = (c for c in claims if c.statement and plain(c.statement.tree) == "x = b*mu/(epsilon*a + mu)")
+    assert plain(star.given.tree).startswith("interior")
     line = 1 + next(i for i, text in enumerate(paper.read_text().splitlines()) if "\\int" in text)
-    assert started.remarks[-2:] == ("Left out:", f"{paper}:{line}: integrals are not modelled")
+    assert any(c.where.endswith(f"line {line}") and "integrals" in c.note for c in claims)
 
 
 def test_the_papers_own_system_is_preferred_to_one_that_it_recalls(tmp_path):
@@ -34,7 +33,7 @@ def test_the_papers_own_system_is_preferred_to_one_that_it_recalls(tmp_path):
     derivation, (x, y, a, m) = load(started.written[0]), map(symbol, "xyam")
     assert derivation.model.equations[y] == a * x * y - m * y
     assert len(derivation.claims) == 2
-    assert started.remarks[-1].startswith(f"{tmp_path / 'p.tex'}:1: ")
+    assert derivation.entries["system-1"].model.states == (symbol("u"),)
 
 
 def test_a_marked_manuscript_is_pointed_to_and_not_copied(paper, tmp_path):

@@ -1,7 +1,8 @@
 """Trees evaluated in floating point at all samples at once, to sift thousands of candidates."""
 
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,25 @@ def close(left: Values, right: Values) -> Truths:
     return np.asarray(np.abs(left - right) <= _TOLERANCE * (np.abs(left) + np.abs(right)) + _TOLERANCE**1.3)
 
 
+def arithmetic(node: Node, values: Callable[[Node], Values]) -> Values | None:
+    """The values of a sum, a product, a power or a known function, from those of its parts."""
+    match node:
+        case tree.Group(inner) | tree.Marked(inner) | tree.Unary("+", inner):
+            return values(inner)
+        case tree.Unary("-", inner):
+            return -values(inner)
+        case tree.Binary(sign, left, right) if sign in _ARITHMETIC:
+            result: Values = _ARITHMETIC[sign](values(left), values(right))
+            return result
+        case tree.Binary("^", left, right):
+            return _real_power(values(left), values(right))
+        case tree.Call(name, (argument,), 0) if name in _FUNCTIONS:
+            return np.asarray(_FUNCTIONS[name](values(argument)))
+        case tree.Call("min" | "max" as name, arguments, 0):
+            return reduce(np.minimum if name == "min" else np.maximum, map(values, arguments))
+    return None
+
+
 class Probe:
     """Values and truths at the samples. What is not a plain number there is NaN."""
 
@@ -59,20 +79,10 @@ class Probe:
         return self._by_identity[id(node)][1]
 
     def _evaluated(self, node: Node) -> Values:
+        is_own = isinstance(node, tree.Call) and self.question.context.declares(node.function)
+        if not is_own and (result := arithmetic(node, self.values)) is not None:
+            return result
         match node:
-            case tree.Group(inner) | tree.Marked(inner) | tree.Unary("+", inner):
-                return self.values(inner)
-            case tree.Unary("-", inner):
-                return -self.values(inner)
-            case tree.Binary(sign, left, right) if sign in _ARITHMETIC:
-                result: Values = _ARITHMETIC[sign](self.values(left), self.values(right))
-                return result
-            case tree.Binary("^", left, right):
-                return _real_power(self.values(left), self.values(right))
-            case tree.Call(name, (argument,), 0) if name in _FUNCTIONS and not self.question.context.declares(
-                name
-            ):
-                return np.asarray(_FUNCTIONS[name](self.values(argument)))
             case tree.Call(name, arguments, 0) if definition := self.question.context.definitions.get(name):
                 if isinstance(definition.body, Expr) and len(arguments) == len(definition.arguments):
                     return self.of(
@@ -131,7 +141,7 @@ class Probe:
                 ):
                     return np.asarray(
                         np.all(
-                            [_compare(*link) for link in zip(sides, operators, sides[1:], strict=False)],
+                            [compared(*link) for link in zip(sides, operators, sides[1:], strict=False)],
                             axis=0,
                         )
                     )
@@ -160,7 +170,7 @@ def _real_power(base: Values, exponent: Values) -> Values:
     return np.where((base < 0) & is_cube_root, np.cbrt(base) ** thirds, plain)
 
 
-def _compare(left: Values, sign: str, right: Values) -> Truths:
+def compared(left: Values, sign: str, right: Values) -> Truths:
     same = close(left, right)
     apart = {"<": left < right, ">": left > right, "!": (left < right) | (left > right), "=": same}[sign[0]]
     return (apart | same) if sign in ("=", "<=", ">=") else (apart & ~same)

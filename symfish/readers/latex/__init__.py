@@ -14,6 +14,6 @@ if TYPE_CHECKING:
     )
     from symfish.readers.latex.macros import Macros, expand_macros, group_end, read_macros, without_comments
     from symfish.readers.latex.pasted import latex_items
-    from symfish.readers.latex.prose import Prose, latex_rows
+    from symfish.readers.latex.prose import Prose, first_link, latex_rows, names_in
 else:
     __all__, __getattr__ = lazy_exports(__name__)

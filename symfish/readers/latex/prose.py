@@ -81,7 +81,7 @@ class _Formula:
 
     @cached_property
     def names(self) -> set[str]:
-        return _names(self.right)
+        return names_in(self.right)
 
     @property
     def is_initial(self) -> bool:
@@ -197,7 +197,7 @@ class _Search:
         self.started = {state for state, _ in sorted_system.initial}
         self.formulas = [f for f in prose.formulas if (f.passage, f.display.span) not in spans]
         self.varying = set(self.states)
-        definitions = [(s.name, _names(item.sides[-1])) for s, item in sorted_system.assignments]
+        definitions = [(s.name, names_in(item.sides[-1])) for s, item in sorted_system.assignments]
         stated = (
             f for f in self.formulas if self.may_define(f) and (self.is_announced(f) or self.is_near(f))
         )
@@ -213,7 +213,7 @@ class _Search:
         for formula in self.formulas if not self.marked else ():
             is_new = formula.name in self.states - self.started and formula.is_initial and not formula.error
             if is_new and self.opener(formula) and not self.is_conditional(formula):
-                self.take(formula, _first_link(formula.item))
+                self.take(formula, first_link(formula.item))
         # Whether a total is constant shows only when the rest is defined.
         totals = {f.name for f in self.formulas if f.names <= {*self.states, self.time}}
         totals -= {f.name for f in self.formulas if f.arguments not in ((), (self.time,), ("0",))}
@@ -227,7 +227,9 @@ class _Search:
         return [*self.system, *self.found.items]
 
     def used(self) -> set[str]:
-        return {name for item in self.items() if item.relations[:1] == ["="] for name in _names(item.tokens)}
+        return {
+            name for item in self.items() if item.relations[:1] == ["="] for name in names_in(item.tokens)
+        }
 
     def take(self, formula: _Formula, item: TextItem) -> None:
         if self.is_only_sometimes(formula):
@@ -255,7 +257,7 @@ class _Search:
                 f"`{name}` is read as a parameter: the total of line {chosen.line} is constant."
             )
         elif chosen:
-            self.take(chosen, _first_link(chosen.item))
+            self.take(chosen, first_link(chosen.item))
             self.found.notes.append(f"`{name}` is read as line {chosen.line} defines it.")
         elif not formulas:
             self.doubt_family(name)
@@ -324,7 +326,7 @@ class _Search:
         ):
             return False
         try:
-            model = assemble(sort_items([*self.items(), _first_link(formula.item)], formula.item.source), {})
+            model = assemble(sort_items([*self.items(), first_link(formula.item)], formula.item.source), {})
         except InputError:
             return False
         total = model.definitions.get(formula.name)
@@ -468,7 +470,7 @@ def _calls(tokens: Sequence[Token], function: _Formula) -> bool:
     return False
 
 
-def _first_link(item: TextItem) -> TextItem:
+def first_link(item: TextItem) -> TextItem:
     """Of N = S + I = 1, the definition."""
     cuts = [index for index in top_level(item.tokens) if item.tokens[index].kind in ("REL", "IN")]
     is_call = len(cuts) > 1 and signature_of(item.sides[1], item.source)
@@ -483,7 +485,7 @@ def _shape(formula: _Formula) -> str:
     return "".join(sorted(text.replace("(t)", "")))
 
 
-def _names(tokens: Sequence[Token]) -> set[str]:
+def names_in(tokens: Sequence[Token]) -> set[str]:
     """Those that the tokens may hold, where adjacent letters multiply and a superscript may be a label."""
     return set(_words(tokens)) | set(_words(as_one_name(tokens, latex=True)))
 

@@ -33,6 +33,7 @@ from symfish.report.words.finding import model_name
 from symfish.report.words.model_statement import conventions, equations_are, model_blocks, signs_sentence
 from symfish.report.words.notation import Notation
 from symfish.report.words.reductions import aggregation_blocks, reduction_blocks, survey_sections
+from symfish.report.words.review import is_review
 
 
 def appendix(results: DerivationResults, figure_folder: str | None = None) -> Document:
@@ -62,7 +63,9 @@ def appendix(results: DerivationResults, figure_folder: str | None = None) -> Do
                 "Figures", write.label("figures"), _figures(results, entry.name, figure_folder, write)
             )
         models += section(_heading(entry, write), write.scope, body)
-    if results.models:
+    if audit and is_review(audit):
+        blocks = claims + models
+    elif results.models:
         blocks += models + section("Audit of the claims", "audit:all", claims if claimed else [])
     else:
         blocks += claims + section("The models", "audit:models", models)

@@ -10,6 +10,7 @@ from symfish.report.words.equilibria import counted
 from symfish.report.words.finding import finding_card, model_name
 from symfish.report.words.glossary import MADE_NAMES, glossary_blocks, methods_sentence
 from symfish.report.words.notation import Notation
+from symfish.report.words.review import is_review, review_blocks, review_listing
 
 _GROUPS = {
     "conclusion": "Errors that change a conclusion",
@@ -45,6 +46,8 @@ def audit_blocks(
     """`own` holds the names that the author has declared or defined."""
     if not audit.findings:
         return paragraph("There are no claims.")
+    if is_review(audit):
+        return review_blocks(audit, notations)
     verdicts = [verdict for verdict in get_args(Verdict) if audit.count(verdict)]
     meanings = "; ".join(_MEANINGS[verdict] for verdict in verdicts).replace(
         " one ", " claim ", "verified" not in verdicts
@@ -53,7 +56,7 @@ def audit_blocks(
     corrected = any(finding.correction for finding in audit.findings)
     placed = any(finding.claim.where for finding in audit.findings)
     blocks = paragraph(_summary(audit), EXTRACTION * extracted)
-    blocks.append(Tally(tuple((verdict, audit.count(verdict)) for verdict in verdicts)))
+    blocks.append(Tally(audit.tally))
     blocks += paragraph(
         f"{meanings[0].upper()}{meanings[1:]}.",
         "Every correction is itself verified, under what is given for its claim; the change is marked."
@@ -85,6 +88,8 @@ def audit_blocks(
 
 def audit_listing(audit: Audit) -> Document:
     """For a terminal: what makes the audit fail, then the other errors, then a line for each other claim."""
+    if is_review(audit):
+        return review_listing(audit)
     findings = [finding for _, _, group in _grouped(audit) for finding in group]
     findings.sort(key=lambda finding: (finding.accepted, finding.verdict != "refuted"))
     cards = [finding_card(finding, terse=True) for finding in findings]

@@ -163,24 +163,7 @@ def _claimed(claim: Claim, correction: Correction | None, write: Notation) -> Te
 def _corrected(claim: Claim, correction: Correction) -> Node:
     if correction.kind != "author" or claim.statement is None:
         return correction.tree
-    return _differing(correction.tree, claim.statement.tree)
-
-
-def _differing(new: Node, old: Node) -> Node:
-    """`new` with a mark on the least parts that hold all that `old` lacks."""
-    if new == old:
-        return new
-    parts, earlier = tree.children(new), tree.children(old)
-    if isinstance(new, tree.Logic) and old in parts:
-        return tree.map_children(new, lambda part: part if part == old else Marked(part))
-    if parts and _bare(new) == _bare(old):
-        counterparts = iter(earlier)
-        return tree.map_children(new, lambda part: _differing(part, next(counterparts)))
-    return Marked(new)
-
-
-def _bare(node: Node) -> Node:
-    return tree.map_children(node, lambda _: Name(""))
+    return tree.marked_difference(correction.tree, claim.statement.tree)
 
 
 def _marked(node: Node, spans: set[tuple[int, int]]) -> Node:
