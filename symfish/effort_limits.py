@@ -41,6 +41,7 @@ MAX_NAMED_ROOTS = 4  # the arrangements of real and complex roots multiply with 
 MAX_NAMED_POLYNOMIALS = 2  # and with each further polynomial
 MAX_GUESSED_SOLUTIONS = 12  # closed forms tried as points, shortest first
 MAX_GUESSED_SYSTEMS = 4  # choices among alternative equations multiply
+MAX_ISOLATED_VARIABLES = 9  # before all but one are eliminated
 MAX_CROSSING_LINES = 40  # lines on which a change of sign is sought
 POINTS_COMPARED = 25  # the simplest of so many points is shown; more seldom give a simpler
 ROUNDING_STEPS = 300_000  # of Z3, for a nicer point where one is known already

@@ -165,8 +165,9 @@ def enclosure(question: Question, crossing: Crossing) -> str:
     ends = (f"{Decimal(int(end)) / scale:f}" for end in (low, high))
     idle = idle_variables(question)
     place = "".join(f"{v.name} = {value}, " for v, value in crossing.values.items() if v not in idle)
+    point = "witness" if question.exists else "counterexample"
     return (
-        f"The witness is enclosed, not exact: it has {place}{crossing.variable.name} between "
+        f"The {point} is enclosed, not exact: it has {place}{crossing.variable.name} between "
         f"{' and '.join(ends)}. Ball arithmetic shows a change of sign there, and that the rest holds."
     )
 

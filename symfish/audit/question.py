@@ -7,7 +7,15 @@ from fractions import Fraction
 
 from sympy import Expr
 
-from symfish.algebra.decide import Crossing, Decision, decide, find_crossing, pruned, pruner
+from symfish.algebra.decide import (
+    Crossing,
+    Decision,
+    by_isolated_roots,
+    decide,
+    find_crossing,
+    pruned,
+    pruner,
+)
 from symfish.algebra.decide import formula as f
 from symfish.audit.meaning import ClaimContext, SideConditions, StatementReader, read_statement
 from symfish.derivation import Verdict
@@ -22,7 +30,7 @@ class Settlement:
     decision: Decision
     """The one that settled it: a point, or a proof that there is none."""
     crossing: Crossing | None = None
-    """For `exists`, a witness that is enclosed, where the decision found no exact one."""
+    """A witness or a counterexample that is enclosed, where the decision found no exact one."""
 
 
 @dataclass(frozen=True)
@@ -96,21 +104,33 @@ class Question:
     def decide(self, formula: f.Formula, rounds: int, tidy: bool = False) -> Decision:
         return decide(formula, self.context.order, rounds, tidy)
 
+    def _searched(
+        self, formula: f.Formula, rounds: int, tidy: bool = False
+    ) -> tuple[Decision, Crossing | None]:
+        """Transcendental roots have no exact point to find, so they are isolated before the dearer rounds."""
+        if rounds > 1 and (isolated := by_isolated_roots(formula)) is not True:
+            if (quick := self.decide(formula, 1, tidy)).possible is not None:
+                return quick, None
+            return (
+                (quick, isolated) if isolated else (Decision(False, methods=frozenset({"intervals"})), None)
+            )
+        return self.decide(formula, rounds, tidy), None
+
     def settle(self, rounds: int, tidy: bool = True) -> Settlement:
         """The verdict that so many rounds of effort reach."""
-        found = self.decide(self.sought, rounds, tidy)
-        if found.possible:
-            return Settlement("verified" if self.exists else "refuted", found)
+        found, crossing = self._searched(self.sought, rounds, tidy)
+        if found.possible or crossing:
+            return Settlement("verified" if self.exists else "refuted", found, crossing)
         if self.exists and found.possible is None and (crossing := find_crossing(self.sought)):
             return Settlement("verified", found, crossing)
-        met = self.decide(self.hypothesis, rounds if found.possible is False else 1)
+        met, crossing = self._searched(self.hypothesis, rounds if found.possible is False else 1)
         if met.possible is False:
             return Settlement("vacuous", met)
         if found.possible is None:
             return Settlement("undecided", found)
         if self.exists:
             return Settlement("refuted", found)
-        if met.possible or find_crossing(self.hypothesis):
+        if met.possible or crossing or find_crossing(self.hypothesis):
             return Settlement("verified", found)
         reason = "there is no counterexample, but no point was found that meets the hypotheses"
         return Settlement("undecided", Decision(None, reason=reason, is_final=met.is_final))

@@ -12,16 +12,21 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr, Symbol
 
+from symfish.algebra.decide import bisection
 from symfish.algebra.decide import formula as f
-from symfish.algebra.decide.atoms import defined, free_variables, substitute
+from symfish.algebra.decide.atoms import atom, defined, free_variables, substitute
 from symfish.algebra.decide.exact_signs import sign_of, signs_between
 from symfish.algebra.decide.guesses import allowed_values, closed_forms
-from symfish.algebra.decide.rewriting import with_given_values
+from symfish.algebra.decide.procedure import decide
+from symfish.algebra.decide.rewriting import transcendental_terms, with_given_values
 from symfish.algebra.decide.small_points import graded
-from symfish.algebra.expressions import estimate, substituted
-from symfish.effort_limits import MAX_CROSSING_LINES
+from symfish.algebra.decide.theorems import in_one_variable, tied_variables
+from symfish.algebra.expressions import estimate, is_total, substituted
+from symfish.algebra.simplify import from_factors, reduced_factors
+from symfish.effort_limits import FEW_BOXES, MAX_CROSSING_LINES, MAX_ISOLATED_VARIABLES
 
 _GRID = [sign * 10 ** (power / 12) for sign in (-1, 1) for power in range(-48 * sign, 49 * sign, sign)]
+_WIDE_GRID = [sign * 10 ** (power / 12) for sign in (-1, 1) for power in range(-144, 145)]
 _HALVINGS = 40
 
 
@@ -54,12 +59,58 @@ def find_crossing(formula: f.Formula) -> Crossing | None:
             ):
                 chosen = dict(zip(others, values, strict=True))
                 exists = [f.Atom(substituted(value, chosen), f.ANY) for value in solution.values()]
-                if ends := _crosses(substitute(rest, chosen), exists, variable):
+                if ends := _crosses(substitute(rest, chosen), exists, variable, _GRID):
                     return Crossing(variable, *ends, chosen)
     return None
 
 
-def _crosses(formula: f.Formula, exists: list[f.Atom], variable: Symbol) -> tuple[Expr, Expr] | None:
+def by_isolated_roots(formula: f.Formula) -> Crossing | bool:
+    """For equations at numbers that are linear in all variables but one, whose roots are then isolated.
+
+    An enclosed solution where no exact one is in sight; else whether there may be a solution.
+
+    >>> level = sympy.Eq(y, sympy.log(x)) & sympy.Eq(x * y, 1)
+    >>> by_isolated_roots(from_boolean(level & (y > 1)))
+    False
+    >>> round(float(by_isolated_roots(from_boolean(level)).low), 4)
+    1.7632
+    """
+    if any(isinstance(node, f.Unknown | f.AtLeast) for node in f.nodes(formula)):
+        return True
+    formula, values = with_given_values(formula)
+    variables = tied_variables(formula)[1]
+    if not 0 < len(variables) <= MAX_ISOLATED_VARIABLES or not _equations(formula):
+        return True
+    formula = f.map_atoms(in_one_variable(f.BoundSet(variables, formula)).body, _without_exponentials)
+    unknowns = free_variables(f.all_of(_equations(formula)))
+    line = f.all_of(part for part in f.conjuncts(formula) if set(unknowns) & set(free_variables(part)))
+    if len(free_variables(line)) != 1 or not transcendental_terms(line):
+        return True
+    least, most = bisection.count(line, unknowns[0])
+    if not least or isinstance(bisection.search(line, FEW_BOXES), dict):
+        return most > 0
+    rest = decide(f.all_of(part for part in f.conjuncts(formula) if part not in f.conjuncts(line)), rounds=1)
+    ends = _crosses(line, [], unknowns[0], _WIDE_GRID) if rest.possible else None
+    numbers = {name: value for name, value in values.items() if value.is_number}
+    return Crossing(unknowns[0], *ends, numbers | rest.point) if ends else True
+
+
+def _equations(formula: f.Formula) -> list[f.Atom]:
+    return [part for part in f.conjuncts(formula) if isinstance(part, f.Atom) and part.signs == f.ZERO]
+
+
+def _without_exponentials(part: f.Atom) -> f.Formula:
+    """A factor exp(u) has no say in the sign."""
+    if not part.value.has(sympy.exp) or not all(map(is_total, part.value.atoms(sympy.exp))):
+        return part
+    number, powers = reduced_factors(part.value)
+    kept = [(base, power) for base, power in powers if not isinstance(base, sympy.exp)]
+    return part if len(kept) == len(powers) else atom(from_factors(number, kept), part.signs)
+
+
+def _crosses(
+    formula: f.Formula, exists: list[f.Atom], variable: Symbol, grid: list[float]
+) -> tuple[Expr, Expr] | None:
     parts = [
         p
         for p in f.conjuncts(formula)
@@ -70,15 +121,15 @@ def _crosses(formula: f.Formula, exists: list[f.Atom], variable: Symbol) -> tupl
         return None
     value = equations[0].value
     rest = f.And((*(part for part in parts if part not in equations), *exists, f.Atom(value, f.ANY)))
-    for ends in _brackets(value, variable):
+    for ends in _brackets(value, variable, grid):
         signs = {sign_of(substituted(value, {variable: end})) for end in ends}
         if signs == {-1, 1} and _holds_between(rest, variable, *ends):
             return ends
     return None
 
 
-def _brackets(value: Expr, variable: Symbol) -> Iterator[tuple[Expr, Expr]]:
-    for low, high in itertools.pairwise(sorted(_GRID)):
+def _brackets(value: Expr, variable: Symbol, grid: list[float]) -> Iterator[tuple[Expr, Expr]]:
+    for low, high in itertools.pairwise(sorted(grid)):
         if (start := estimate(value, {variable: low})) * estimate(value, {variable: high}) < 0:
             for _ in range(_HALVINGS):
                 middle = (low + high) / 2
