@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         rescale,
     )
     from symfish.analysis.bifurcations import bifurcations
+    from symfish.analysis.control import analyse_control
     from symfish.analysis.cycles import find_dulac
     from symfish.analysis.economics import analyse_game
     from symfish.analysis.equilibria import equilibria
@@ -51,6 +52,7 @@ __all__ = [
     "SymfishError",
     "TimeLimitError",
     "aggregate",
+    "analyse_control",
     "analyse_game",
     "audit_claims",
     "basins",

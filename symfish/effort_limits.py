@@ -248,6 +248,19 @@ MAX_HYPOTHESIS_SIZE = 250  # of a hypothesis that is offered
 MAX_TRUE_VALUE_SIZE = 200  # of a derived value that is offered
 MAX_SHOWN_SIDES = 6  # values shown at a counterexample
 MAX_SHOWN_RATE = 30  # size of a linear Lyapunov function, or of its rate, that a proof spells out
+MAX_PRINTED_CONTROL_SIZE = 120  # of a singular control, or of a root for the steady optimum
+MAX_STEADY_CONDITION_SIZE = 40  # of the condition for a steady optimum to be interior
+
+# Optimal control
+MAX_SINGULAR_ORDER = 2  # that of a tax, which steers the effort that steers the stock
+MAX_ARC_SIZE = 4000  # of what is left to solve along a singular arc or for a steady optimum
+MAX_CONCAVITY_SIZE = 200  # of a formula whose sign is put to the solver
+MAX_CONCAVE_VARIABLES = 5  # each principal minor of the Hessian needs a proof
+COARSE_CONTROL_STEPS = 30  # for the searches from several starts
+CONTROL_STEPS = 150  # a multiple of those
+MAX_CONTROL_ITERATIONS = 400  # a singular arc converges slowly, and has four digits by then
+CONTROL_RESTARTS = 3  # L-BFGS-B can stall at a switch, and goes on once its memory is cleared
+MAX_PATH_STEPS = 6000  # of Runge-Kutta, and nodes of collocation
 
 # Unmarked manuscripts. Beyond these a reading or a slip is not found, and its formula is left unchecked.
 READING_SAMPLES = 16  # points at which a formula is tried under each reading

@@ -34,8 +34,12 @@ def key_of(claim: Claim, context: ClaimContext) -> bytes:
     ]
     model = _model_key(context.model, tuple(context.payoffs.items()))
     guess = claim.recognised and (claim.recognised.may_refute, claim.recognised.change)
+    further = (
+        [*context.definitions.values(), *context.costates.values()] if context.costates else claim.definitions
+    )
+    steered = context.control and context.control.controls
     return repr(
-        [model, texts, claim.exists, claim.keep_left, claim.variables, _exact(claim.definitions), guess]
+        [model, texts, claim.exists, claim.keep_left, claim.variables, _exact(further), steered, guess]
     ).encode()
 
 

@@ -88,7 +88,7 @@ def texts_of(context: ClaimContext, *statements: tree.Node | None) -> Texts:
     stated = {
         **words,
         **context.definitions,
-        **{rate.name: rate for rate in model.stated_rates.values()},
+        **{rate.name: rate for rate in (*model.stated_rates.values(), *context.costates.values())},
         **{f"payoff({effort})": Definition("", (), payoff) for effort, payoff in context.payoffs.items()},
         ASSUMPTIONS: Definition("", (), model.assume),
     }
@@ -105,7 +105,8 @@ def texts_of(context: ClaimContext, *statements: tree.Node | None) -> Texts:
         return Text(_composed(definition.body, context), arguments, tree.Logic("and", tuple(guards)))
 
     states = tuple(state.name for state in model.states)
-    return Texts(signs, states, context.time and context.time.name, {*context.definitions, *words}, text_of)
+    time, costates = context.time and context.time.name, tuple(costate.name for costate in context.costates)
+    return Texts(signs, states, time, {*context.definitions, *words}, text_of, costates)
 
 
 def _guard_tree(guard: Any, context: ClaimContext) -> tree.Node:

@@ -8,7 +8,8 @@ if TYPE_CHECKING:
     from symfish.derivation.assignments import read_assignments, split
     from symfish.derivation.claim import Claim, Recognised, Replacement, Verdict
     from symfish.derivation.claim_tables import CLAIM_KEYS, claim_about, conjunction, read_claims
-    from symfish.derivation.derivation import MAIN, Derivation, Entry
+    from symfish.derivation.control_tables import CONTROL_KEYS
+    from symfish.derivation.derivation import MAIN, Derivation, Entry, Steering
     from symfish.derivation.economics_tables import FISHERY_KEYS, GAME_KEYS
     from symfish.derivation.entries import read_entries
     from symfish.derivation.figure import FigureSpec

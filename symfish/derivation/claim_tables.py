@@ -66,7 +66,7 @@ def _claim(table: Item, id: str, entries: Mapping[str, Entry]) -> Claim:
 def claim_about(table: Item, entries: Mapping[str, Entry]) -> tuple[Claim, Scope]:
     """All of a claim but its id and its statement, and the names that the statement may use."""
     name = model_name(table, entries)
-    scope, variables = _with_variables(table, Scope.of(entries[name].model))
+    scope, variables = _with_variables(table, entries[name])
     definitions = scope.definitions(table.pairs("define"))
     scope = scope.defining(definitions)
     claim = Claim(
@@ -98,14 +98,15 @@ def _stated(table: Item) -> Item | None:
     return says or exists
 
 
-def _with_variables(table: Item, scope: Scope) -> tuple[Scope, tuple[str, ...]]:
+def _with_variables(table: Item, entry: Entry) -> tuple[Scope, tuple[str, ...]]:
+    scope = Scope.of(entry.model).steered(entry)
     variables: list[str] = []
     for item in table.members("let"):
         name = new_name(item.source()).name
         if name in scope.vocabulary.known or name in variables:
             raise item.error(f"{name} has a meaning already", "`let` brings in new names; choose another.")
         variables.append(name)
-    return Scope.of(scope.model, variables).timed(), tuple(variables)
+    return Scope.of(scope.model, variables).timed().steered(entry), tuple(variables)
 
 
 def _statement(item: Item | None, scope: Scope) -> Parsed | None:

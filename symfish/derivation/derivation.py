@@ -6,18 +6,33 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from sympy import Expr, Symbol
+from sympy import Expr, Symbol, true
+from sympy.logic.boolalg import Boolean
 
 from symfish._display import Displayable
+from symfish.analysis.control import ControlProblem
 from symfish.analysis.economics import Fishery, Game
 from symfish.analysis.reductions import Reduction
 from symfish.derivation.claim import Claim
 from symfish.derivation.figure import FigureSpec
 from symfish.errors import InputError, Place
+from symfish.language.evaluation import Definition
 from symfish.model import FrozenMap, Model
 
 MAIN = "model"
 """The name of the main model."""
+
+
+@dataclass(frozen=True)
+class Steering:
+    """What a control problem adds to the names of claims."""
+
+    definitions: tuple[Definition, ...] = ()
+    """Its words, and the file's definitions that use them or a costate."""
+    rates: Mapping[Symbol, Definition] = field(default_factory=FrozenMap)
+    """Of the costates."""
+    domain: Boolean = true
+    """Where the roots and logarithms of the Hamiltonian have values."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +57,8 @@ class Entry:
     inferred: bool = False
     """Its parameters were not declared but inferred from the equations."""
     place: Place = field(default_factory=Place)
+    control: ControlProblem | None = None
+    steering: Steering = field(default_factory=Steering)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from symfish.derivation import claim_tables, made, stated
+from symfish.derivation import claim_tables, control_tables, made, stated
 from symfish.derivation.derivation import MAIN, Entry
 from symfish.derivation.economics_tables import with_economics
 from symfish.derivation.item import Item
@@ -44,7 +44,7 @@ def read_entries(root: Item, folder: Path, fixed: Sequence[Item] = ()) -> Mappin
     for name in tables:
         for missing in _lineage(name, tables, general):
             general[missing] = _entry(missing, tables, general, folder)
-    return FrozenMap({name: _finished(entry, tables, fixed) for name, entry in general.items()})
+    return FrozenMap({name: _finished(name, tables, general, fixed) for name in general})
 
 
 def _as_file(name: str) -> str:
@@ -74,8 +74,8 @@ def _lineage(name: str, tables: Mapping[str, Item], done: Mapping[str, Entry]) -
 
 
 def _entry(name: str, tables: Mapping[str, Item], done: Mapping[str, Entry], folder: Path) -> Entry:
-    table, parent = tables[name], _parent(name, tables)
-    if parent is None:
+    table = control_tables.without(tables[name], _late_definitions(name, tables))
+    if (parent := _parent(name, tables)) is None:
         needs_parent = 'It makes one model from another: put it in a [models.NAME] with from = "model".'
         table.only(stated.MODEL_KEYS, "a model", dict.fromkeys(made.MADE_KEYS, needs_parent) | _HINTS)
         declared = "parameters" in table.entries or table.text("file").lower().endswith(stated.DECLARING)
@@ -94,9 +94,27 @@ def _entry(name: str, tables: Mapping[str, Item], done: Mapping[str, Entry], fol
     return replace(entry, model=model, title=table.text("title"), defined=defined, place=table.place)
 
 
-def _finished(entry: Entry, tables: Mapping[str, Item], fixed: Sequence[Item]) -> Entry:
-    fishery, game = (_inherited(key, entry.name, tables) for key in ("fishery", "game"))
-    return with_economics(made.with_fixed_parameters(entry, fixed), fishery, game)
+def _finished(
+    name: str, tables: Mapping[str, Item], general: Mapping[str, Entry], fixed: Sequence[Item]
+) -> Entry:
+    fishery, game, control = (_inherited(key, name, tables) for key in ("fishery", "game", "control"))
+    entry = with_economics(made.with_fixed_parameters(general[name], fixed), fishery, game)
+    if control is None:
+        return entry
+    settings = [
+        p
+        for each in (entry, *map(general.__getitem__, _lineage(name, tables, {})))
+        for p in each.substitutions
+    ]
+    return control_tables.with_control(entry, control, _late_definitions(name, tables), settings)
+
+
+def _late_definitions(name: str, tables: Mapping[str, Item]) -> list[Item]:
+    """Those that need the model's control problem, of the model and of the ancestors that share it."""
+    if (control := _inherited("control", name, tables)) is None:
+        return []
+    sharing = (each for each in _lineage(name, tables, {}) if _inherited("control", each, tables) is control)
+    return control_tables.late_definitions(control, [tables[each] for each in sharing])
 
 
 def _inherited(key: str, name: str, tables: Mapping[str, Item]) -> Item | None:

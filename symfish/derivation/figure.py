@@ -9,7 +9,17 @@ from symfish.errors import Place
 from symfish.language.tree import Parsed
 from symfish.model import FrozenMap
 
-KINDS = ("phase", "bifurcation", "regions", "series", "function", "yield", "responses", "sensitivity")
+KINDS = (
+    "phase",
+    "bifurcation",
+    "regions",
+    "series",
+    "function",
+    "yield",
+    "responses",
+    "sensitivity",
+    "control",
+)
 
 
 @dataclass(frozen=True)

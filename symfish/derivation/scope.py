@@ -10,6 +10,7 @@ from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symfish.algebra.expressions import sorted_symbols, symbol
+from symfish.derivation.derivation import Entry
 from symfish.derivation.item import Item
 from symfish.language.evaluation import Definition
 from symfish.language.names import did_you_mean
@@ -43,6 +44,16 @@ class Scope:
         """With the time variable, unless the model uses its name."""
         names = (*self.vocabulary.names, *{name} - self.vocabulary.known)
         return replace(self, vocabulary=replace(self.vocabulary, names=names))
+
+    def steered(self, entry: Entry) -> Scope:
+        """With the costates and the words of the entry's control problem, if it has one."""
+        if entry.control is None:
+            return self
+        old, rates = self.vocabulary, {c.name: rate for c, rate in entry.steering.rates.items()}
+        costates = {x.name: costate.name for x, costate in entry.control.costates.items()}
+        new = replace(old, names=(*old.names, *rates), rates={**old.rates, **rates}, costates=costates)
+        new = replace(new, horizon=str(entry.control.horizon or ""))
+        return replace(self, vocabulary=new.defining(entry.steering.definitions))
 
     def definitions(self, written: Mapping[Source, Source]) -> tuple[Definition, ...]:
         """Further definitions. One may take the name of an earlier definition, but of nothing else."""

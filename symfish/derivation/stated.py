@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from symfish.analysis.thresholds import check_declared
-from symfish.derivation import economics_tables
+from symfish.derivation import control_tables, economics_tables
 from symfish.derivation.item import Item
 from symfish.derivation.scope import by_name, new_name
 from symfish.errors import InputError
@@ -29,6 +29,7 @@ SHARED_KEYS = (
     "new_infections",
     "fishery",
     "game",
+    "control",
 )
 """The keys of every model, written out or made."""
 MODEL_KEYS: tuple[str, ...] = ("equations", "file", *SHARED_KEYS)
@@ -43,7 +44,8 @@ def stated_model(table: Item, folder: Path) -> Model:
         raise file.error("a model has `equations` or `file`, not both", "Remove one of them.")
     declared = declarations(table)
     # The reader infers parameters from definitions too, so the economics' formulas go along as such.
-    passengers = {f"economics{i}": formula for i, formula in enumerate(economics_tables.formulas(table))}
+    formulas = (*economics_tables.formulas(table), *control_tables.formulas(table))
+    passengers = {f"economics{i}": formula for i, formula in enumerate(formulas)}
     if declared["parameters"] is None:
         declared["define"] = {**table.pairs("define"), **passengers}
     with table.blamed(), noting_doubts() as doubts:

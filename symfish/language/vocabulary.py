@@ -69,6 +69,10 @@ class Vocabulary:
     """The meanings of those names and functions that are defined, where they are known already."""
     rates: Mapping[str, Definition] = field(default_factory=dict)
     """Of the states, where they are known already, so that a definition may speak of rate(n) and J."""
+    costates: Mapping[str, str] = field(default_factory=dict)
+    """In a control problem, the name that costate(x) is for each state x. It is in `names` and `rates`."""
+    horizon: str = ""
+    """Its end time. A costate taken there is one name, such as lambda(T), which is among the definitions."""
     open: bool = False
     """An unknown name is a new name, as in a model that declares no parameters."""
     words: bool = True

@@ -70,3 +70,6 @@ ORBIT_WORDS = frozenset(
     {"tends_to", "invariant", "bounded", "limsup", "liminf", "permanent", "has_cycle", "no_cycles"}
 )
 """The words on the long run, which theorems decide where algebra cannot."""
+
+CONTROL_WORDS = frozenset({"costate", "hamiltonian", "pontryagin", "extremal"})
+"""They are words only in a model with a control problem."""

@@ -26,6 +26,7 @@ def inputs_of(derivation: Derivation, spec: FigureSpec) -> bytes:
         [(plain(written), value) for written, value in shown_formulas(model, spec)],
         fishery and [fishery.effort, fishery.sustained_yield, fishery.sustained_profit],
         game and [game.stated, game.payoffs],
+        *([entry.control] if spec.kind == "control" else []),
     ]
     return repr(inputs).encode()
 

@@ -13,6 +13,7 @@ from symfish._cache import recall, remember
 from symfish._display import Displayable
 from symfish._progress import Progress
 from symfish._workers import run_all
+from symfish.analysis.control import ControlAnalysis
 from symfish.analysis.economics import GameAnalysis
 from symfish.analysis.results import Analysis
 from symfish.analysis.summary import Survey
@@ -22,7 +23,7 @@ from symfish.errors import AnalysisError
 from symfish.model import FrozenMap
 from symfish.time_limits import SECTION_TIMEOUT
 
-Part = Literal["analysis", "survey", "game"]
+Part = Literal["analysis", "survey", "game", "control"]
 PictureFormat = Literal["pdf", "svg", "png"]
 
 _SECTIONS_IN_A_JOB = 20
@@ -31,6 +32,7 @@ _PART_NAMES = {
     "analysis": "symbolic analysis",
     "survey": "search for reductions",
     "game": "analysis of the game",
+    "control": "analysis of the control problem",
 }
 
 
@@ -43,11 +45,12 @@ class ModelResults:
     survey: Survey | None = None
     game: GameAnalysis | None = None
     missing: tuple[str, ...] = ()
+    control: ControlAnalysis | None = None
 
     @property
     def unfinished(self) -> tuple[str, ...]:
         """A sentence on each part that is missing or was cut short."""
-        parts = (part for part in (self.analysis, self.survey, self.game) if part)
+        parts = (part for part in (self.analysis, self.survey, self.game, self.control) if part)
         return tuple(dict.fromkeys([*self.missing, *(why for part in parts for why in _cut_short(part))]))
 
 
@@ -126,6 +129,7 @@ def derive_all(
 
 
 def _jobs(entry: Entry, timeout: float, *, asked: bool) -> dict[Part, Callable[[], Any]]:
+    from symfish.analysis.control import analyse_control
     from symfish.analysis.economics import analyse_game
     from symfish.analysis.summary import derive, survey
 
@@ -136,6 +140,10 @@ def _jobs(entry: Entry, timeout: float, *, asked: bool) -> dict[Part, Callable[[
             jobs["survey"] = partial(_remembered, survey, entry.model, timeout)
     if entry.game:
         jobs["game"] = partial(_remembered, analyse_game, entry.game, 2 * timeout)
+    if entry.control:
+        jobs["control"] = partial(
+            _remembered, analyse_control, replace(entry.control, model=entry.model), timeout
+        )
     return jobs
 
 
@@ -150,7 +158,7 @@ def _remembered(work: Callable[..., Any], subject: object, timeout: float) -> An
     return result
 
 
-def _cut_short(result: Analysis | Survey | GameAnalysis) -> tuple[str, ...]:
+def _cut_short(result: Analysis | Survey | GameAnalysis | ControlAnalysis) -> tuple[str, ...]:
     """A sentence on each part that a limit or a crash stopped, and that another run might finish."""
     if isinstance(result, Analysis):
         return tuple(gap.reason for gap in result.gaps if gap.timed_out or gap.failed)

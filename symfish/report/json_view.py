@@ -31,7 +31,7 @@ from symfish.report.words import rounded_digits, shown_digits
 Json = Any
 
 _DOUBLE_DIGITS = 15
-_HELD_ELSEWHERE = ("model", "parent", "game")
+_HELD_ELSEWHERE = ("model", "parent", "game", "problem")
 
 
 def as_json(result: object) -> Json:
@@ -154,6 +154,7 @@ def _model_results(found: ModelResults) -> Json:
         "survey": write(found.survey),
         "fishery": write(entry.fishery),
         "game": entry.game and write(entry.game) | (write(found.game) or {}),
+        **({"control": write(entry.control) | (write(found.control) or {})} if entry.control else {}),
         "missing": write(found.missing),
     }
 

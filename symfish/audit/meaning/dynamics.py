@@ -110,7 +110,11 @@ def conserved(reader: Reader, node: tree.Call) -> f.Formula:
             reader.leaf(lambda: compare(reader.along_orbits(reader.number(reader.only(node))), f.ZERO))
         )
 
-    moving = [*reader.model.states, *([reader.context.time] if reader.context.time else [])]
+    moving = [
+        *reader.model.states,
+        *reader.context.costates,
+        *([reader.context.time] if reader.context.time else []),
+    ]
     return f.at_least(1, [reader.branch(moving, changes)], holds=False)
 
 
@@ -183,6 +187,7 @@ def limit_condition(reader: Reader, node: tree.Call) -> f.Formula | None:
         return None
     with reader.apart() as inner, reader.knowing(reader.known.without(reader.model.states)):
         condition = reader.statement(node.arguments[0])
+    reader.refuse_costates(free_variables(condition), node)
     moving = [pole for pole in inner.poles if pole.denominator.has(*reader.model.states)]
     reader.side_conditions.poles += [pole for pole in inner.poles if pole not in moving]
     return f.both(condition, *(pole.allowed for pole in moving))

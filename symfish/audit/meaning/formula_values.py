@@ -12,9 +12,10 @@ from sympy import Expr, Symbol
 from symfish import input_limits
 from symfish.algebra.decide import atom
 from symfish.algebra.decide import formula as f
-from symfish.algebra.expressions import Guard, substituted
+from symfish.algebra.expressions import Guard, derivative, substituted
 from symfish.algebra.matrices import Rows, determinant
 from symfish.algebra.polynomials import discriminant, resultant
+from symfish.algebra.simplify import is_zero
 from symfish.analysis.criteria import spectral_radius
 from symfish.audit.meaning.context import ClaimContext
 from symfish.audit.meaning.known import Known
@@ -266,7 +267,13 @@ class FormulaReader(Evaluator):
         return self.jacobian_of(self.model.stated_rates)
 
     def along_orbits(self, value: Expr) -> Expr:
-        return self.change_of(value, self.model.stated_rates, self.context.time)
+        """Beside costates a control varies in time. Only the Hamiltonian's rate does not feel how."""
+        if (problem := self.context.control) and not is_zero(value - problem.hamiltonian):
+            pushes = (derivative(value, u) for u in problem.controls if value.has(u))
+            self.side_conditions.doubts += [
+                Doubt(atom(push, f.NONZERO), "the rate of a control") for push in pushes if not is_zero(push)
+            ]
+        return self.change_of(value, {**self.model.stated_rates, **self.context.costates}, self.context.time)
 
     def divergence(self, multiplier: Expr) -> Expr:
         pairs = zip(self.rates(), self.model.states, strict=True)
@@ -327,7 +334,7 @@ class FormulaReader(Evaluator):
 
     def off_point(self, node: tree.Node) -> Expr:
         """A formula that is right at other states too."""
-        with self.knowing(self.known.without(self.model.states)):
+        with self.knowing(self.known.without([*self.model.states, *self.context.costates])):
             return self.number(node)
 
     def only(self, node: tree.Call) -> tree.Node:
@@ -373,7 +380,7 @@ class FormulaReader(Evaluator):
             raise self.source.error(
                 "how an equilibrium moves with a parameter cannot be written so", node.span, hint
             )
-        if variables[:1] == [self.context.time] and value.has(*self.model.states):
+        if variables[:1] == [self.context.time] and value.has(*self.model.states, *self.context.costates):
             hint = (
                 "rate(f) is the change along an orbit; for a formula in t alone, name its start with `let`."
             )
@@ -404,10 +411,16 @@ class FormulaReader(Evaluator):
         self.side_conditions.add(conditions)
         return result
 
+    def refuse_costates(self, variables: Collection[Symbol], node: tree.Call) -> None:
+        if not self.context.costates.keys().isdisjoint(variables):
+            message = f"{node.function} follows the model with its controls held, and knows no costate"
+            raise self.source.error(message, node.span)
+
     def _trajectory(self, node: tree.Call) -> Expr:
         self.expect_arguments(node, 2)
         with self.apart():
             value = self.off_point(node.arguments[0])
+        self.refuse_costates(value.free_symbols, node)
         self.number(node.arguments[1])
         self.side_conditions.doubts.append(Doubt(f.TRUE, ORBIT))
         return value
@@ -415,6 +428,7 @@ class FormulaReader(Evaluator):
     def _in_the_end(self, node: tree.Call) -> Expr:
         with self.apart():
             value = self.off_point(self.only(node))
+        self.refuse_costates(value.free_symbols, node)
         with self.apart() as inner:
             self.rates()
         self.side_conditions.poles += inner.poles

@@ -189,6 +189,7 @@ class Values(ABC):
             return self.named(f"{node.name}'")
         try:  # a rate counts only if the formula depends on its state, which the text does not show
             speeds = dict(zip(self.texts.states, self.rates(), strict=True))
+            speeds |= {costate: self.named(f"{costate}'") for costate in self.texts.costates}
         except PoleError:
             raise CannotTellError from None
         if any(speed is None for speed in speeds.values()):

@@ -25,6 +25,8 @@ class Texts:
     defined: Collection[str]
     text_of: Callable[[str], Text]
     """Of a `defined` name, of x' for a state x, and of `ASSUMPTIONS`. It may raise `CannotTellError`."""
+    costates: tuple[str, ...] = ()
+    """Further variables that have a rate."""
 
 
 ASSUMPTIONS = "the assumptions"

@@ -315,8 +315,9 @@ class ModelEvaluator(Evaluator):
 
     def _rate(self, node: tree.Call) -> Expr:
         """The derivative along solutions, by the chain rule."""
-        value, rates = self.formula(node.arguments[0]), self._rates()
-        needed = [s for s in map(symbol, self.vocabulary.states) if value.has(s)]
+        value, costates = self.formula(node.arguments[0]), self.vocabulary.costates.values()
+        rates = self._rates() | {symbol(name): self.vocabulary.rates[name] for name in costates}
+        needed = [s for s in map(symbol, (*self.vocabulary.states, *costates)) if value.has(s)]
         time = symbol(self.vocabulary.time)
         if not (needed or value.has(time)) or any(state not in rates for state in needed):
             hint = "Each state needs an equation of its own; noise is not modelled."

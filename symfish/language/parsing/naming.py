@@ -54,13 +54,15 @@ class Namer(Stream):
         is_euler = token.is_bare("e") and (token.font in ("upright", "text") or name is None)
         if is_euler and self.exponential(token, is_last):
             return
-        if name is None and self.builtin(token, is_last):
+        if name is None and (self.costate(token) or self.builtin(token, is_last)):
             return
         if name is None:
             if not vocabulary.open and not ("ROOTOF" in self.roles and len(token.text) == 1):
                 raise self.splitter.unknown(token)
             name = spelling(token)
         if name in vocabulary.functions and self.user_function(token, name, primes, is_last):
+            return
+        if is_last and vocabulary.costates and self.is_state(name) and self.at_horizon(token, name):
             return
         if is_last:
             token = without_time(self, token, name)
@@ -92,7 +94,8 @@ class Namer(Stream):
 
     def is_state(self, name: str) -> bool:
         vocabulary = self.vocabulary
-        return name in (vocabulary.states or (() if vocabulary.open else vocabulary.names))
+        states = vocabulary.states or (() if vocabulary.open else vocabulary.names)
+        return name in states or name in vocabulary.costates.values()
 
     def is_plain_star(self) -> bool:
         """n* with nothing to multiply is the equilibrium value."""
@@ -112,6 +115,40 @@ class Namer(Stream):
             self.emit(token, "ATOM", tree.Call("exp", (one,), span=token.span))
         else:
             return False
+        return True
+
+    def costate(self, token: Token) -> bool:
+        """costate(x) is one name, so that it serves wherever a variable does."""
+        costates = self.vocabulary.costates
+        if not (costates and token.is_bare("costate")):
+            return False
+        last = self.closing[self.index] if self.bracket_follows() else self.index - 1
+        state = self.identify(self.ahead(1))[0] if last == self.index + 2 else None
+        whole = replace(token, end=self.tokens[last].end)
+        if state is None or state not in costates:
+            raise Fault("costate needs a state in brackets", whole.span, f"There are: {', '.join(costates)}.")
+        self.index = last + 1
+        if not self.at_horizon(whole, costates[state]):
+            whole = without_time(self, whole, costates[state])
+            self.emit(whole, "ATOM", tree.Name(costates[state], span=whole.span))
+        return True
+
+    def at_horizon(self, token: Token, name: str) -> bool:
+        """Emits lambda(T). Neither it nor x(T) may pass for a product."""
+        vocabulary, (bracket, moment, close) = self.vocabulary, map(self.ahead, range(3))
+        if (bracket.text, close.text) != ("(", ")") or (bracket.spaced and not self.splitter.latex):
+            return False
+        time = moment.text if moment.kind == "NUMBER" else vocabulary.find(spelling(moment))
+        whole, is_state = replace(token, end=close.end), name in vocabulary.states
+        if time is None or time == vocabulary.time or (is_state and time != vocabulary.horizon):
+            return False
+        if f"{name}({time})" not in vocabulary.definitions or whole.marks:
+            hint = "Only a costate can be taken at the `horizon`. Beside it, a bare state is the end state."
+            raise Fault(
+                f"{name}({time}) is a value at one time, which a formula cannot use", whole.span, hint
+            )
+        self.index += 3
+        self.emit(whole, "ATOM", tree.Name(f"{name}({time})", span=whole.span))
         return True
 
     def builtin(self, token: Token, is_last: bool) -> bool:

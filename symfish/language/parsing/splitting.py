@@ -64,6 +64,10 @@ class Splitter:
             choices |= words.BARE_WORDS | words.CALLED_WORDS | words.CONSTANTS
         listed = f"The names are: {', '.join(sorted(vocabulary.known)[:40]) or 'none'}."
         hint = did_you_mean(name, choices) or listed
+        if name in words.CONTROL_WORDS and vocabulary.words:
+            hint = "It needs a [model.control] table."
+            if vocabulary.costates:
+                hint = "Nothing rests in a problem that depends on time beyond its discount."
         if name == "e":
             hint = f"For Euler's number write exp(1). {hint}"
         strangers = [letter for letter in token.text if letter not in vocabulary.known]
@@ -80,7 +84,7 @@ class Splitter:
             return not self._readings(token, False)
         if not self.vocabulary.words:
             return text == "diff" and bracket_follows
-        if text in words.CALLED_WORDS:
+        if text in words.CALLED_WORDS or (text == "costate" and self.vocabulary.costates):
             return bracket_follows or not self._readings(token, False)
         return text in words.BARE_WORDS or text in INFINITY or (text == "pi" and not self.latex)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from sympy import Expr, Symbol
 
@@ -21,7 +22,11 @@ def describe_figure(derivation: Derivation, spec: FigureSpec) -> str:
     if spec.kind == "responses" and entry.game:
         free |= {effort.name for effort in entry.game.payoffs}
     formulas = shown_formulas(model, spec)
-    used = _relevant(model, spec, [value for _, value in formulas])
+    drawn = [value for _, value in formulas]
+    if spec.kind == "control" and (problem := entry.control):
+        free |= {control.name for control in problem.controls}
+        drawn += [problem.integrand, problem.discount, problem.terminal, *chain(*problem.bounds.values())]
+    used = _relevant(model, spec, drawn)
     values = _assignments(model, (s for s in used if s.name not in free))
     key = _KEYS.get(spec.kind, "")
     if own := spec.caption.strip():
@@ -65,6 +70,8 @@ def _subject(model: Model, spec: FigureSpec, shown: Sequence[str]) -> str:
             return f"The graph{'s' * (len(shown) > 1)} of {_listed(shown)} against {varied}"
         case "yield":
             return "The sustained yield against the effort"
+        case "control":
+            return f"The optimal path, found numerically, with {_start(model, spec)}"
         case "sensitivity":
             return "The sensitivity indices of the reproduction number"
     return "Each player's best response to the other's effort, found numerically"
@@ -72,7 +79,7 @@ def _subject(model: Model, spec: FigureSpec, shown: Sequence[str]) -> str:
 
 def _start(model: Model, spec: FigureSpec) -> str:
     """The initial values of a series, unless its legend has them."""
-    if spec.kind != "series" or len(spec.starts) > 1:
+    if spec.kind not in ("series", "control") or len(spec.starts) > 1:
         return ""
     started = model.with_values(spec.starts[0]) if spec.starts else model
     values = _assignments(started, (state for state in model.states if state.name not in spec.each))

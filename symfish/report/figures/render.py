@@ -22,8 +22,14 @@ if TYPE_CHECKING:
 _METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 """No dates, so that a figure that has not changed keeps its bytes."""
 
-_TRACING_CODE = ("cycles/planar_flow.py", "economics/numeric_responses.py", "economics/reference_points.py")
-"""The modules of `analysis` that find curves and points for figures alone."""
+_TRACING_CODE = (
+    "cycles/planar_flow.py",
+    "economics/numeric_responses.py",
+    "economics/reference_points.py",
+    "control/paths.py",
+    "control/transcription.py",
+)
+"""The modules of `analysis` that find curves and points for figures."""
 
 _KINDS = {
     "phase": ("phase", ("window", "show", "starts", "until")),
@@ -34,6 +40,7 @@ _KINDS = {
     "yield": ("yield_and_responses", ("vary", "window", "show", "each")),
     "responses": ("yield_and_responses", ("window",)),
     "sensitivity": ("sensitivity", ()),
+    "control": ("control", ("window", "show", "until")),
 }
 """The module that draws each kind, and the keys that it takes besides `set`."""
 

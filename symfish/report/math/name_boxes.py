@@ -7,7 +7,7 @@ of a name but the suffixes that the reader makes of primes, stars, signs and acc
 import re
 
 from symfish.language.names import MARKS
-from symfish.report.math.boxes import COMMA, Accent, Box, Glyph, Script, row, separated
+from symfish.report.math.boxes import COMMA, Accent, Box, Fence, Glyph, Script, row, separated
 from symfish.report.math.symbols import GREEK
 from symfish.report.math.tex import write_tex
 
@@ -25,6 +25,9 @@ def latex_name(name: str) -> str:
 
 
 def name_box(name: str, *, starred: bool = False) -> Box:
+    if called := re.fullmatch(r"(\w+|costate\(\w+\))\((\w+)\)", name):  # costate(x), lambda(T)
+        outer = Glyph("upright", "costate") if called[1] == "costate" else name_box(called[1])
+        return row(outer, Fence(name_box(called[2])))
     head, *parts = name.split("_")
     if (
         not head

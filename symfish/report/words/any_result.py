@@ -1,5 +1,6 @@
 """The document for any result."""
 
+from symfish.analysis.control import ControlAnalysis, ControlProblem
 from symfish.analysis.cycles import Dulac
 from symfish.analysis.economics import Fishery, Game, GameAnalysis
 from symfish.analysis.reductions import Aggregation, Conservation, Grouping, Scaling, Solution, SolutionCheck
@@ -14,6 +15,7 @@ from symfish.report.words import economics, numeric, reductions
 from symfish.report.words.analysis import analysis_sections
 from symfish.report.words.appendix import appendix
 from symfish.report.words.audit import audit_blocks
+from symfish.report.words.control import control_blocks
 from symfish.report.words.finding import finding_card
 from symfish.report.words.model_statement import model_blocks
 from symfish.report.words.notation import Notation
@@ -54,6 +56,8 @@ def _blocks(result: object) -> list[Block]:
             return economics.game_blocks(result, Notation.of(result.model))
         case GameAnalysis():
             return economics.game_analysis_blocks(result, Notation.of(result.game.model))
+        case ControlProblem(model=model) | ControlAnalysis(problem=ControlProblem(model=model)):
+            return control_blocks(result, Notation.of(model))
         case Aggregation() | Grouping() | Scaling() | Conservation():
             return reductions.reduction_blocks(result, Notation.of(result.model))
         case Survey():

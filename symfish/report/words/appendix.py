@@ -28,6 +28,7 @@ from symfish.report.document import (
 from symfish.report.figures import describe_figure
 from symfish.report.words.analysis import analysis_sections
 from symfish.report.words.audit import audit_blocks
+from symfish.report.words.control import control_blocks
 from symfish.report.words.economics import fishery_blocks, game_analysis_blocks, game_blocks
 from symfish.report.words.finding import model_name
 from symfish.report.words.model_statement import conventions, equations_are, model_blocks, signs_sentence
@@ -118,6 +119,10 @@ def _model_results(found: ModelResults, write: Notation) -> list[Block]:
     if entry.game:
         game = game_analysis_blocks(found.game, write) if found.game else game_blocks(entry.game, write)
         blocks += section("The game", write.label("game"), game)
+    if entry.control:
+        blocks += section(
+            "Optimal control", write.label("control"), control_blocks(found.control or entry.control, write)
+        )
     return blocks
 
 

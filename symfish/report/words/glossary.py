@@ -34,6 +34,9 @@ _MEANINGS = {
     "best": "the player's effort is a best response",
     "nash": "the efforts are a Nash equilibrium",
     "cooperative": "the efforts maximise the sum of the pay-offs",
+    "hamiltonian": "the integrand plus the sum of each costate times the rate of its state",
+    "pontryagin": "states and costates rest, and the Hamiltonian is stationary in each control",
+    "extremal": "no control can better the Hamiltonian to first order within its bounds",
     "resultant": "the resultant of two polynomials in the last argument",
     "discriminant": "the discriminant of a polynomial in the last argument",
 }

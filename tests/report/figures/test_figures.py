@@ -221,6 +221,17 @@ def test_a_caption_gains_the_values(stated):
     assert caption == "Growth. Here `r = 0.25`, with `x = 0.1` at the start."
 
 
+def test_the_optimal_path_of_a_regulator(draw):
+    model = """equations = "x' = u"\nreal = ["x", "u"]\ninitial = { x = 1 }\n"""
+    state, control = draw(
+        model + 'control = { controls = "u", minimise = "x^2 + u^2" }', 'kind = "control"; until = 1'
+    )
+    t, x = points(state, "with control")
+    assert_allclose(x, np.cosh(1 - t) / np.cosh(1), rtol=1e-5)
+    assert_allclose(points(state, "without")[1], 1)
+    assert_allclose(control.lines[0].get_ydata(), -np.sinh(1 - t) / np.cosh(1), atol=1e-5)
+
+
 def test_the_bars_are_the_indices_of_the_reproduction_number(draw):
     """R0 = b/(g + m) does not hold L, which so needs no value."""
     model = """equations = ["S' = L - b S I/(S + I) - m S", "I' = b S I/(S + I) - (g + m) I"]\n"""
