@@ -9,7 +9,8 @@ from symfish.errors import InputError
 from symfish.language.parsing import read_signature
 from symfish.language.source import Source
 from symfish.manuscript.display_statements import pieces_of, within
-from symfish.manuscript.marks import MARK_KEYS, Clause, clauses_of
+from symfish.manuscript.marks import ECONOMICS, MARK_KEYS, Clause, clauses_of
+from symfish.manuscript.objective import objective_items
 from symfish.manuscript.paper import Paper, Stretch, display_after, displays_beside
 from symfish.readers import Prose, expand_macros, has_ode, latex_rows
 
@@ -70,10 +71,16 @@ class _Gatherer:
                 self.current = self.named(head.item(self.paper.macros))
             case "claim" | "exists":
                 self.claim(head, others, mark, stretch)
-            case "fishery" | "game":
+            case word if word in ECONOMICS:
                 table = self.tables[self.current]
                 part = table.get(head.key.text) or table.add(Item("table", head.key, head.key))
-                self.add_all(part, others)
+                for clause in others:
+                    if clause.key.text.startswith(("maximi", "minimi")) and not clause.rest.text:
+                        body = expand_macros(self.displays(mark, stretch)[0], self.paper.macros)
+                        for item in objective_items(clause.key, body):
+                            _merge(part, item, item.label.text)
+                    else:
+                        self.add_all(part, [clause])
             case "model":
                 self.model(head, others, mark, stretch)
             case _:
@@ -214,6 +221,8 @@ class _Gatherer:
 def _settled(table: Item) -> set[str]:
     """The names to which a model's marks give a role."""
     parts = [part for key in ("define", "values", "real", "nonnegative") if (part := table.get(key))]
+    if control := table.get("control"):
+        parts += filter(None, [control.get("controls")])
     written = [
         *(key for part in parts for key in part.entries),
         *(i.content.text for p in parts for i in p.items),

@@ -4,24 +4,29 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from symfish.derivation import CLAIM_KEYS, FISHERY_KEYS, GAME_KEYS, MADE_KEYS, Item, read_assignments, split
+from symfish.derivation import (
+    CLAIM_KEYS,
+    CONTROL_KEYS,
+    FISHERY_KEYS,
+    GAME_KEYS,
+    MADE_KEYS,
+    Item,
+    read_assignments,
+    split,
+)
 from symfish.language.names import did_you_mean
 from symfish.language.source import Source
 from symfish.readers import Macros, expand_macros
 
-MODEL_KEYS = tuple(key for key in MADE_KEYS if key not in ("fishery", "game", "title", "states", "analyse"))
+ECONOMICS = {"fishery": FISHERY_KEYS, "game": GAME_KEYS, "control": CONTROL_KEYS}
+MODEL_KEYS = tuple(key for key in MADE_KEYS if key not in (*ECONOMICS, "title", "states", "analyse"))
 """Each is a mark of its own, and may also follow `model` or another of them after a semicolon."""
 MARK_KEYS = ("inline", *(key for key in CLAIM_KEYS if key != "exists"))
-WORDS = ("model", "use", "claim", "exists", "title", "fishery", "game", *MODEL_KEYS)
+WORDS = ("model", "use", "claim", "exists", "title", *ECONOMICS, *MODEL_KEYS)
 
-_KEYS_AFTER = {
-    "claim": MARK_KEYS,
-    "exists": MARK_KEYS,
-    "fishery": FISHERY_KEYS,
-    "game": GAME_KEYS,
-}
+_KEYS_AFTER = {"claim": MARK_KEYS, "exists": MARK_KEYS, **ECONOMICS}
 _PROSE = ("title", "note", "where", "id", "model", "from", "use", "impact")
-_NAMES = ("parameters", "real", "nonnegative", "infected", "let", "fast", "eliminate", "expect")
+_NAMES = ("parameters", "real", "nonnegative", "infected", "let", "fast", "eliminate", "expect", "controls")
 _TABLES = ("values", "initial", "define", "set", "totals", "payoffs", "conserve", "scale", "new_infections")
 _FLAGS = ("inline", "extraction", "group", "conserve", "scale")
 _HINTS = {
@@ -53,9 +58,11 @@ class Clause:
         if word in _PROSE:
             return Item.of(self.rest, self.key)
         said = expand_macros(self.rest, macros)
-        if word in _TABLES:
+        if word == "bounds":
+            return _ranges(said, self.key)
+        if word in _TABLES or (word == "costates" and "=" in said.text):
             return read_assignments([said], self.key)
-        if word in _NAMES:
+        if word in (*_NAMES, "costates"):
             return Item(
                 "list",
                 self.key,
@@ -63,6 +70,20 @@ class Clause:
                 items=[Item.of(name) for name in split(said, r"[,\s]") if name.text],
             )
         return Item.of(said, self.key)
+
+
+def _ranges(text: Source, key: Source) -> Item:
+    """`0 <= u <= 1, v = [0, 2]` as a table of lists."""
+    table = Item("table", key, key)
+    for part in split(text, ","):
+        sides = split(part, r"\\le(?:q|qslant)?(?![A-Za-z])|<=?|≤")
+        if len(sides) == 1 and len(pair := split(part, "=")) == 2 and re.fullmatch(r"\[.*\]", pair[1].text):
+            sides = split(pair[1].slice(1, len(pair[1].text) - 1), ",")
+            sides.insert(1, pair[0])
+        if len(sides) != 3 or not all(side.text for side in sides) or sides[1].text in table.entries:
+            raise part.error("each control needs one range", (0, len(part.text)), "Write 0 <= u <= 1.")
+        table.add(Item("list", part, sides[1], items=[Item.of(end, sides[1]) for end in sides[::2]]))
+    return table
 
 
 def clauses_of(mark: Source) -> list[Clause]:
@@ -79,6 +100,8 @@ def clauses_of(mark: Source) -> list[Clause]:
     elif found:
         found = [Clause(head.key, rest.slice(0, 0))]
     rest = _after(rest, 0)
+    if head.key.text == "control" and re.split(r"[\s:=;]", rest.text)[0] not in ("", *keys):
+        rest = rest.edited([((0, 0), "controls ")])
     while rest.text:
         clause = _clause(rest, keys, f"word in a `{head.key.text}` mark")
         end = _end(clause, keys)
