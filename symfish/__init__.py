@@ -88,4 +88,11 @@ def _notebook_view(result: object) -> dict[str, str]:
     return mime_bundle(result)
 
 
+def _terminal_text(result: object) -> str:
+    from symfish.report import to_terminal
+
+    return str(to_terminal(result)).rstrip()
+
+
+_display.Displayable._text = staticmethod(_terminal_text)
 _display.Displayable.view = staticmethod(_notebook_view)

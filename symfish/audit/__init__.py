@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         with_node,
     )
     from symfish.audit.judgement import judge
+    from symfish.audit.proofs import Form, Proof, proofs_of, scripts_of
     from symfish.audit.results import Audit, Correction, ExactPoint, Finding, Side
     from symfish.audit.run import audit_claims
 else:

@@ -1,7 +1,7 @@
 """A short proof of an inequality that a reader can follow: its two sides differ by terms of one sign."""
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from symfish.algebra.decide import Attempt, closed_forms, compare
 from symfish.algebra.decide import formula as f
@@ -60,15 +60,15 @@ def signed_form(question: Question) -> tree.Node | None:
     return None
 
 
-def _one_signed_forms(question: Question, starts: list[Expr]) -> list[Expr]:
+def solutions(question: Question) -> list[dict[Symbol, Expr]]:
+    """Values that may follow from the equations of the hypotheses, starting with none."""
     order = question.context.order
-    solutions = [
-        {},
-        *closed_forms(question.hypothesis, order),
-        *closed_forms(question.hypothesis, order[::-1]),
-    ]
+    return [{}, *closed_forms(question.hypothesis, order), *closed_forms(question.hypothesis, order[::-1])]
+
+
+def _one_signed_forms(question: Question, starts: list[Expr]) -> list[Expr]:
     values = dict.fromkeys(
-        substituted(start, solution) for start in dict.fromkeys(starts) for solution in solutions
+        substituted(start, solution) for start in dict.fromkeys(starts) for solution in solutions(question)
     )
     forms = dict.fromkeys(
         factor_expression(v)

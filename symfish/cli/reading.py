@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from sympy import Expr, Symbol
@@ -37,6 +38,12 @@ def table(flag: str, texts: Sequence[str] | None, separator: str = "") -> Item:
 def text(flag: str, value: str) -> Item:
     source = Source(value, flag)
     return Item.of(source, Source(flag.lstrip("-").lower(), flag))
+
+
+def with_contents(derivation: Derivation, sections: str, proofs: bool) -> Derivation:
+    names = [text("--sections", name.strip()) for name in sections.split(",") if name.strip()]
+    contents = derivation.contents.choosing(names)
+    return replace(derivation, contents=replace(contents, proofs=contents.proofs or proofs))
 
 
 def listing(key: str, items: list[Item]) -> Item:

@@ -54,10 +54,16 @@ def audit(
     fixed: Annotated[list[str] | None, set_option("Add NAME = VALUE to each claim's hypotheses.")] = None,
     timeout: Annotated[float | None, timeout_option("The time for each claim.")] = None,
     json: Json = False,
+    smt: Annotated[
+        Path | None,
+        typer.Option(
+            "--smt", metavar="DIR", file_okay=False, help="Write the proofs there, for any SMT solver."
+        ),
+    ] = None,
 ) -> None:
     """Verify, refute and correct each claim."""
     from symfish.cli.reading import announced, settings_of, tell_reading
-    from symfish.project import audit_all, load_all, narrowed
+    from symfish.project import audit_all, load_all, narrowed, write_scripts
 
     with console.progress("reading") as progress:
         loaded = load_all(files, progress)
@@ -78,6 +84,9 @@ def audit(
     for number, found in enumerate([] if json else audits):
         console.write("\n" * (number > 0))
         console.show(found)
+    if smt:
+        count = write_scripts(derivations, audits, smt)
+        console.say(f"Wrote {count} SMT-LIB file{'s' * (count != 1)} to {smt}.")
     if fixed:
         console.warn(f"these verdicts hold at {', '.join(fixed)} only.")
     if not all(found.accepted for found in audits):
@@ -108,9 +117,16 @@ def report(
         ),
     ] = None,
     timeout: Annotated[float | None, timeout_option("The time for each section and each claim.")] = None,
+    sections: Annotated[
+        str,
+        typer.Option(
+            "--sections", metavar="A,B,..", help="Such as equilibria,stability,errors; or all, in full."
+        ),
+    ] = "",
+    proofs: Annotated[bool, typer.Option("--proofs", help="Print the steps of each proof.")] = False,
 ) -> None:
     """Write the appendix: analysis, audit and figures."""
-    from symfish.cli.reading import announced, refuse_overwriting, settings_of
+    from symfish.cli.reading import announced, refuse_overwriting, settings_of, with_contents
     from symfish.manuscript import audit_with_chains, complaint
     from symfish.project import load_all, narrowed, templates_for, with_fixed
     from symfish.report import check_target, derive_all, write_report
@@ -118,7 +134,7 @@ def report(
     check_target(output, fragment=fragment, prefix=prefix)
     with console.progress("reading") as progress:
         (derivation,) = load_all([file], progress)
-    derivation, settings = announced(derivation), settings_of(fixed)
+    derivation, settings = with_contents(announced(derivation), sections, proofs), settings_of(fixed)
     refuse_overwriting(output, derivation)
     claims, specialised = narrowed(derivation, settings, model), with_fixed(derivation, settings, model)
     with console.progress("auditing") as progress:

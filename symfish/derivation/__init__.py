@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from symfish.derivation.assignments import read_assignments, split
     from symfish.derivation.claim import Claim, Recognised, Replacement, Verdict
     from symfish.derivation.claim_tables import CLAIM_KEYS, claim_about, conjunction, read_claims
+    from symfish.derivation.contents import SECTIONS, Contents, read_contents
     from symfish.derivation.control_tables import CONTROL_KEYS
     from symfish.derivation.derivation import MAIN, Derivation, Entry, Steering
     from symfish.derivation.economics_tables import FISHERY_KEYS, GAME_KEYS

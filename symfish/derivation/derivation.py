@@ -14,6 +14,7 @@ from symfish.analysis.control import ControlProblem
 from symfish.analysis.economics import Fishery, Game
 from symfish.analysis.reductions import Reduction
 from symfish.derivation.claim import Claim
+from symfish.derivation.contents import Contents
 from symfish.derivation.figure import FigureSpec
 from symfish.errors import InputError, Place
 from symfish.language.evaluation import Definition
@@ -79,6 +80,8 @@ class Derivation(Displayable):
     files: tuple[Path, ...] = ()
     """Every file that was read."""
     warnings: tuple[str, ...] = ()
+    contents: Contents = field(default_factory=Contents)
+    """What its reports hold."""
 
     @property
     def model(self) -> Model:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from symfish.project.paths import find_project, templates_for
     from symfish.project.planning import Build, plan_build
     from symfish.project.pooled import audit_all, load_all
+    from symfish.project.scripts import write_scripts
     from symfish.project.start import start_project
 else:
     __all__, __getattr__ = lazy_exports(__name__)

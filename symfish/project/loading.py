@@ -18,6 +18,7 @@ from symfish.derivation import (
     parse_toml,
     path_of,
     read_claims,
+    read_contents,
     read_entries,
     read_figures,
     with_fixed_parameters,
@@ -36,7 +37,7 @@ from symfish.readers import guessed_encoding, read_model, read_source
 
 FORMAT = 1
 
-_ABOUT = ("format", "title", "authors", "source", "note", "extraction", "figure")
+_ABOUT = ("format", "title", "authors", "source", "note", "extraction", "figure", "report")
 KEYS = (*_ABOUT, "model", "models", "claim", "manuscript")
 _HINTS = {
     **dict.fromkeys(CLAIM_KEYS, "It belongs to a claim: put a line [[claim]] above it."),
@@ -115,6 +116,7 @@ class _Loader:
             source=root.text("source"),
             note=root.text("note"),
             extraction=root.flag("extraction"),
+            contents=read_contents(root.get("report")),
             files=(path, *content.files),
         )
 

@@ -1,7 +1,6 @@
 """The files that a build makes of one derivation."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 from symfish.analysis.summary import derived_formulas
@@ -12,12 +11,14 @@ from symfish.report import DerivationResults, ModelResults, to_json, to_latex, t
 
 def texts_of(results: DerivationResults, templates: Path | None) -> dict[str, str]:
     """Each text file by name. The same results give the same bytes."""
+    if results.derivation.contents.proofs:
+        results = results.with_proofs()
     texts = {
         "appendix.tex": to_latex(results, templates=templates),
         "macros.tex": to_macros(results, templates=templates),
     }
     if results.audit:
-        audit_alone = replace(results, models=())
+        audit_alone = results.holding(sections=frozenset({"findings", "errors", "claims"}))
         texts["audit.tex"] = to_latex(audit_alone, templates=templates)
         texts["audit.md"] = to_markdown(audit_alone)
         texts["audit.json"] = to_json(results.audit)

@@ -7,7 +7,7 @@ import pickle
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from symfish._cache import recall, remember
 from symfish._display import Displayable
@@ -22,6 +22,9 @@ from symfish.derivation import Derivation, Entry
 from symfish.errors import AnalysisError
 from symfish.model import FrozenMap
 from symfish.time_limits import SECTION_TIMEOUT
+
+if TYPE_CHECKING:
+    from symfish.audit import Proof
 
 Part = Literal["analysis", "survey", "game", "control"]
 PictureFormat = Literal["pdf", "svg", "png"]
@@ -63,6 +66,21 @@ class DerivationResults(Displayable):
     audit: Audit | None = None
     pictures: Mapping[str, bytes] = field(default_factory=FrozenMap)
     """The figures that have been drawn, by id."""
+    proofs: Mapping[str, Proof] | None = None
+    """The steps of the verified claims by id, once they have been worked out."""
+
+    def with_proofs(self, progress: Progress | None = None) -> DerivationResults:
+        from symfish.audit import proofs_of
+
+        if self.proofs is not None or self.audit is None:
+            return self
+        stated = replace(self.derivation, entries=self.audit.models or self.derivation.entries)
+        return replace(self, proofs=FrozenMap(proofs_of(stated, self.audit.findings, progress)))
+
+    def holding(self, **changes: Any) -> DerivationResults:
+        """The same with other fields of its `Contents`."""
+        contents = replace(self.derivation.contents, **changes)
+        return replace(self, derivation=replace(self.derivation, contents=contents))
 
     def with_figures(self, format: PictureFormat, progress: Progress | None = None) -> DerivationResults:
         """The same with the figures of its models drawn."""
@@ -70,6 +88,7 @@ class DerivationResults(Displayable):
 
         names = {found.entry.name for found in self.models}
         specs = [spec for spec in self.derivation.figures if spec.model in names]
+        specs *= "figures" in self.derivation.contents.sections
         jobs = [partial(render_figure, self.derivation, spec, format) for spec in specs]
         if jobs:
             load_drawing_code()

@@ -5,8 +5,8 @@ A string in a document is always text. Only a `Math` is mathematics, and it hold
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from symfish.derivation import Verdict
 from symfish.language.tree import Node
@@ -67,6 +67,15 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
+class Steps:
+    """A proof, which a web page folds away. Only there is its `script` for a solver shown."""
+
+    text: Text
+    script: str = ""
+    is_open: bool = False
+
+
+@dataclass(frozen=True)
 class Bullets:
     items: tuple[Text, ...]
 
@@ -91,6 +100,14 @@ class Card:
     remarks: tuple[str, ...]
     lines: tuple[tuple[str, Text], ...]
     brief: bool = False
+    model: Text = ()
+    """Which model it is about, after `where`."""
+    proof: Steps | None = None
+
+    @property
+    def about(self) -> Text:
+        about = joined([self.where, self.model], "; ")
+        return say(" ({})", about) if about else ()
 
 
 @dataclass(frozen=True)
@@ -122,9 +139,11 @@ class Section:
     title: Text
     label: str
     blocks: tuple[Block, ...]
+    run_in: bool = False
+    """In print its title starts the first line, and has no number."""
 
 
-Block = Paragraph | Bullets | Table | Card | Tally | Figure | Section
+Block = Paragraph | Steps | Bullets | Table | Card | Tally | Figure | Section
 
 
 @dataclass(frozen=True)
@@ -134,6 +153,10 @@ class Document:
     subtitle: str = ""
     source: str = ""
     """The name of the file that it was made from."""
+    aliases: tuple[tuple[str, str], ...] = ()
+    """LaTeX labels such as eq:a of parts that are left out, each with the label of what stands for it."""
+    is_long: bool = True
+    """A table of contents suits it."""
 
 
 Phrase = Inline | Text | int
@@ -219,12 +242,28 @@ def all_formulas(blocks: Iterable[Block]) -> Iterator[Math]:
 
 def _texts(block: Block) -> Iterable[Text]:
     match block:
-        case Paragraph(text) | Section(text) | Figure(caption=text):
+        case Paragraph(text) | Steps(text) | Section(text) | Figure(caption=text):
             return (text,)
         case Bullets(items):
             return items
         case Table(header, rows):
             return (cell for line in (header, *rows) for cell in line)
-        case Card(lines=lines):
-            return (text for _, text in lines)
+        case Card(lines=lines, model=model, proof=proof):
+            return (model, *(text for _, text in lines), proof.text if proof else ())
     return ()
+
+
+def with_texts(block: Block, change: Callable[[Text], Text]) -> Block:
+    """The block with each running text changed, in reading order. Headings stay."""
+    match block:
+        case Paragraph(text) | Steps(text):
+            return replace(block, text=change(text))
+        case Bullets(items):
+            return Bullets(tuple(map(change, items)))
+        case Table(rows=rows):
+            return replace(block, rows=tuple(tuple(map(change, row)) for row in rows))
+        case Card(lines=lines, model=model):
+            return replace(block, model=change(model), lines=tuple((key, change(t)) for key, t in lines))
+        case Section(blocks=blocks):
+            return replace(block, blocks=tuple(with_texts(inner, change) for inner in blocks))
+    return block

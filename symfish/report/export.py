@@ -40,6 +40,8 @@ def write_report(
     """Write the appendix. The figures of NAME.tex and NAME.md go in a folder NAME-figures beside it."""
     check_target(path, fragment=fragment, prefix=prefix)
     ending = path.suffix.lower()
+    if ending == ".html" or results.derivation.contents.proofs:
+        results = results.with_proofs(progress)
     if ending == ".html":
         write_atomically(path, to_html(results.with_figures("svg", progress), templates=templates))
         return

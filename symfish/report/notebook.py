@@ -1,7 +1,6 @@
 """What a notebook shows for a result."""
 
 from symfish.report.formats import write_markdown
-from symfish.report.views import to_terminal
 from symfish.report.words import document_of
 
 
@@ -9,5 +8,5 @@ def mime_bundle(value: object) -> dict[str, str]:
     """Markdown with TeX, which every front end typesets, even in a notebook that it does not trust."""
     return {
         "text/markdown": write_markdown(document_of(value), level=3),
-        "text/plain": str(to_terminal(value)).rstrip(),
+        "text/plain": str(value),
     }

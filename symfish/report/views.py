@@ -6,9 +6,8 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from symfish.audit import Audit
 from symfish.report.derivation_results import DerivationResults
-from symfish.report.words import audit_listing, document_of
+from symfish.report.words import document_of, listing_of, report_of
 
 if TYPE_CHECKING:
     from symfish.report.formats import TerminalView
@@ -20,7 +19,7 @@ def to_terminal(result: object) -> TerminalView:
     """A Rich renderable, to be printed with `crop=False`. `str` gives the same without colour."""
     from symfish.report.formats import TerminalView
 
-    return TerminalView(audit_listing(result) if isinstance(result, Audit) else document_of(result))
+    return TerminalView(listing_of(result))
 
 
 def to_json(result: object) -> str:
@@ -34,7 +33,7 @@ def to_markdown(result: object, *, figure_folder: str | None = None) -> str:
     """Markdown with TeX mathematics. With a `figure_folder` it shows the PNG files that lie there."""
     from symfish.report.formats import write_markdown
 
-    return write_markdown(document_of(result, figure_folder))
+    return write_markdown(report_of(result, figure_folder))
 
 
 def to_latex(
@@ -49,7 +48,7 @@ def to_latex(
     from symfish.report.formats import write_latex
 
     return write_latex(
-        document_of(result, figure_folder), fragment=fragment, prefix=prefix, templates=templates
+        report_of(result, figure_folder), fragment=fragment, prefix=prefix, templates=templates
     )
 
 
@@ -65,4 +64,6 @@ def to_html(result: object, *, templates: Path | None = None) -> str:
     from symfish.report.formats import write_html
 
     drawn = isinstance(result, DerivationResults) and result.pictures
-    return write_html(document_of(result, FIGURE_FOLDER if drawn else None), templates=templates)
+    if isinstance(result, DerivationResults):
+        result = result.holding(proofs=True)  # they fold away
+    return write_html(report_of(result, FIGURE_FOLDER if drawn else None), templates=templates)

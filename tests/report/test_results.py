@@ -91,7 +91,7 @@ def test_the_changed_part_is_marked_in_the_claim_and_in_its_correction(audit):
 @pytest.mark.parametrize(
     ("fix", "marked"),
     [
-        ("b = 0 => x = a + b", r"\symfishchanged{b = 0} \implies x = a + b"),
+        ("b = 0 => x = a + b", r"It is true if also $\symfishchanged{b = 0}$"),
         ("x = 2a + b", r"x = \symfishchanged{2a} + b"),
         ("x < a", r"\symfishchanged{x < a}"),
     ],

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     )
     from symfish.algebra.decide.screening import seems_true
     from symfish.algebra.decide.sign_changes import Crossing, by_isolated_roots, find_crossing
+    from symfish.algebra.decide.smt_lib import smt_script
     from symfish.algebra.decide.thresholds import boundaries
 else:
     __all__, __getattr__ = lazy_exports(__name__)

@@ -15,7 +15,7 @@ from symfish.algebra.decide.coordinates import Coordinate, Sample, coordinate
 from symfish.algebra.decide.integer_ring import Poly, polynomials
 from symfish.algebra.numbers import real_roots
 
-_OPERATORS = {f.ZERO: "=", f.NONZERO: "distinct", **{s: r for r, s in f.RELATIONS.items() if r[0] in "<>"}}
+OPERATORS = {f.ZERO: "=", f.NONZERO: "distinct", **{s: r for r, s in f.RELATIONS.items() if r[0] in "<>"}}
 _VARIABLE_ORDERS: tuple[dict[str, Any], ...] = (
     {},
     {"variable_ordering_strategy": 1},
@@ -74,7 +74,7 @@ def _coordinate(number: Any) -> Coordinate:
 
 def _text(formula: f.Formula) -> str:
     if isinstance(formula, f.Atom):
-        return f"({_OPERATORS[formula.signs]} (* 1.0 {' '.join(map(_polynomial, formula.value))}) 0.0)"
+        return f"({OPERATORS[formula.signs]} (* 1.0 {' '.join(map(_polynomial, formula.value))}) 0.0)"
     assert isinstance(formula, f.And | f.Or)
     start = "and true" if isinstance(formula, f.And) else "or false"
     return f"({start} {' '.join(map(_text, formula.parts))})"

@@ -68,14 +68,16 @@ class _Fitter:
 
     def _block(self, block: Block) -> Iterator[Block]:
         match block:
-            case doc.Paragraph(text):
+            case doc.Paragraph(text) | doc.Steps(text):
                 yield replace(block, text=self._text(text, self.limit))
             case doc.Bullets(items):
                 yield doc.Bullets(tuple(self._text(item, self.limit - _LIST_MARGIN) for item in items))
             case doc.Card(lines=lines, brief=brief):
                 self.names = {}  # a filter may hide the other cards
                 room = self.limit - (_LIST_MARGIN if brief else CARD_MARGIN)
-                yield replace(block, lines=tuple((label, self._text(text, room)) for label, text in lines))
+                fitted = tuple((label, self._text(text, room)) for label, text in lines)
+                proof = block.proof and replace(block.proof, text=self._text(block.proof.text, room))
+                yield replace(block, lines=fitted, proof=proof)
             case doc.Section(blocks=blocks):
                 yield replace(block, blocks=self.blocks(blocks))
             case doc.Table():

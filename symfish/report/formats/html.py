@@ -19,6 +19,7 @@ from symfish.report.formats.templating import render_template
 from symfish.report.math import segments, write_mathml
 
 _WIDTH = 43.0
+_ANY_SOLVER = "<p>Any SMT solver can check the claim from this script.</p>"
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,8 @@ class _Writer:
         match block:
             case doc.Paragraph(text, warning):
                 return f'<p class="caveat">{self.text(text)}</p>' if warning else f"<p>{self.text(text)}</p>"
+            case doc.Steps():
+                return self._steps(block)
             case doc.Bullets(items):
                 return "<ul>" + "".join(f"<li>{self.text(item)}</li>" for item in items) + "</ul>"
             case doc.Table():
@@ -77,6 +80,13 @@ class _Writer:
             case doc.Tally(counts):
                 return _filter(counts)
 
+    def _steps(self, steps: doc.Steps) -> str:
+        script = "\n".join(map(_text, steps.script.splitlines()))
+        body = f"<p>{self.text(steps.text, _WIDTH - 2.5)}</p>" + f"{_ANY_SOLVER}<pre>{script}</pre>" * bool(
+            script
+        )
+        return f'<details class="proof"{" open" * steps.is_open}><summary>Proof</summary>{body}</details>'
+
     def _table(self, table: doc.Table) -> str:
         def line(cells: tuple[Text, ...], tag: str) -> str:
             starts = (
@@ -90,7 +100,7 @@ class _Writer:
 
     def _card(self, card: doc.Card) -> str:
         head = f'<span class="verdict">{card.verdict}</span> <b>{_text(card.name)}</b>'
-        head += f" ({_text(card.where)})" * bool(card.where)
+        head += self.text(card.about)
         head += "".join(f' <span class="remark">{_text(remark)}</span>' for remark in card.remarks)
         if card.brief:
             body = "<p>" + " ".join(self.text(text, _WIDTH - 2.5) for _, text in card.lines) + "</p>"
@@ -98,6 +108,7 @@ class _Writer:
             room = _WIDTH - CARD_MARGIN
             body = "".join(f"<dt>{label}</dt><dd>{self.text(text, room)}</dd>" for label, text in card.lines)
             body = f"<dl>{body}</dl>"
+        body += self._steps(card.proof) if card.proof else ""
         return f'<article class="claim" data-verdict="{card.verdict}"><header>{head}</header>{body}</article>'
 
     def _figure(self, figure: doc.Figure) -> str:

@@ -46,7 +46,8 @@ def write_latex(document: Document, *, fragment: bool, prefix: str, templates: P
     limit = FRAGMENT_WIDTH if fragment else STANDALONE_WIDTH
     document = fit(document, limit)
     scope = prefix or (re.sub(r"[^A-Za-z0-9]+", "-", Path(document.source).stem) or "symfish") * fragment
-    writer = _Writer(limit, scope.rstrip(":") + ":" if scope else "", frozenset(display_numbers(document)))
+    labels = frozenset(display_numbers(document))
+    writer = _Writer(limit, scope.rstrip(":") + ":" if scope else "", labels, document.aliases)
     sections = [block for block in document.blocks if isinstance(block, doc.Section)]
     return render_template(
         "fragment.tex.j2" if fragment else "standalone.tex.j2",
@@ -54,7 +55,7 @@ def write_latex(document: Document, *, fragment: bool, prefix: str, templates: P
         title=latex_text(document.title),
         subtitle=latex_text(document.subtitle),
         source=commentable(document.source),
-        contents=not any(isinstance(block, doc.Tally) for block in document.blocks),
+        contents=document.is_long and not any(isinstance(block, doc.Tally) for block in document.blocks),
         introduction=writer.blocks([b for b in document.blocks if not isinstance(b, doc.Section)], 0),
         sections=[LatexSection(section.label, writer.blocks([section], 0)) for section in sections],
     )
@@ -97,6 +98,7 @@ class _Writer:
     limit: float
     prefix: str
     labels: frozenset[str]
+    aliases: tuple[tuple[str, str], ...]
 
     def blocks(self, blocks: list[Block] | tuple[Block, ...], depth: int) -> str:
         return "\n\n".join(self._block(block, depth) for block in blocks)
@@ -106,6 +108,8 @@ class _Writer:
             case doc.Paragraph(text, warning):
                 body = self._text(text, self.limit)
                 return f"\\begin{{symfishcaveat}}\n{body}\n\\end{{symfishcaveat}}" if warning else body
+            case doc.Steps(text):
+                return rf"\emph{{Proof.}} {self._text(text, self.limit)}"
             case doc.Bullets(items):
                 lines = (rf"\item {self._text(item, self.limit - 2.5)}" for item in items)
                 return _environment("symfishlist", "\n".join(lines))
@@ -118,9 +122,14 @@ class _Writer:
             case doc.Figure(label, file, caption):
                 body = rf"\symfishgraphic{{{file}.pdf}}" + "\n" + rf"\caption{{{self._text(caption, 0)}}}"
                 return _environment("symfishfigure", body + self._label("fig", label))
-            case doc.Section(title, label, blocks):
-                heading = rf"\{_HEADINGS[min(depth, 3)]}{{{self._text(title, 0)}}}{self._label('sec', label)}"
-                return f"{heading}\n\n{self.blocks(blocks, depth + 1)}"
+            case doc.Section(title, label, blocks, run_in):
+                name = self._text(title, 0)
+                heading = _run_in(name) if run_in else rf"\{_HEADINGS[min(depth, 3)]}{{{name}}}"
+                heading += self._label("sec", label) + self._aliases(f"sec:{label}")
+                return heading + "\n" * (2 - run_in) + self.blocks(blocks, depth + 1)
+
+    def _aliases(self, target: str) -> str:
+        return "".join(f"%\n\\label{{{self.prefix}{old}}}" for old, new in self.aliases if new == target)
 
     def _label(self, kind: str, label: str) -> str:
         return rf"\label{{{self.prefix}{kind}:{label}}}"
@@ -146,7 +155,13 @@ class _Writer:
                     written += "\\par\n" * before + _flush_left(item, limit) + "\\par\n" * after
                 case Display():
                     written += f"\n{self._display(item, limit)}\n"
-        return re.sub(r"\n{2,}", "\n", written).strip()
+                    # amsmath takes one label a display, so any other is set after it.
+                    if aliases := self._aliases(f"eq:{item.label}"):
+                        written += (
+                            rf"{{\expandafter\def\csname @currentlabel\endcsname{{\theequation}}{aliases}}}%"
+                            + "\n"
+                        )
+        return re.sub(r"\n{2,}", "\n", written).strip().removesuffix("%")
 
     def _display(self, display: Display, limit: float) -> str:
         lines = arrange(display, limit)
@@ -160,9 +175,12 @@ class _Writer:
         return _environment("equation" + star, body, label)
 
     def _card(self, card: doc.Card) -> str:
-        where = f" ({latex_text(card.where)})" if card.where else ""
+        where = self._text(card.about, 0)
+        where = " " * bool(where) + where
         if card.brief:
             texts = " ".join(self._text(text, self.limit - 2.5) for _, text in card.lines)
+            if card.proof:
+                texts += "\n\n" + rf"\emph{{Proof.}} {self._text(card.proof.text, self.limit - 2.5)}"
             where += "".join(f" {latex_text(f'[{remark}]')}" for remark in card.remarks)
             return _environment("symfishbrief", texts, f"{{{latex_text(card.name)}}}{{{where}}}")
         remarks = latex_text("; ".join((card.verdict, *card.remarks)))
@@ -193,6 +211,11 @@ class _Writer:
         parts = [map(line, table.rows[start : start + size]) for start in range(0, len(heights), size)]
         head = line(table.header) + "\n\\symfishmidrule\n"
         return "\n".join(_environment("symfishtable", head + "\n".join(p), f"{{{columns}}}") for p in parts)
+
+
+def _run_in(title: str) -> str:
+    """Not \\paragraph, which some classes number and others set on a line of its own."""
+    return rf"\par\addvspace{{\smallskipamount}}\noindent\textbf{{{title}.}}"
 
 
 def _flush_left(display: Display, limit: float) -> str:

@@ -35,6 +35,8 @@ class _Writer:
         match block:
             case doc.Paragraph(text, warning):
                 return re.sub("(?m)^", "> ", self._text(text)) if warning else self._text(text)
+            case doc.Steps(text):
+                return f"*Proof.* {self._text(text)}"
             case doc.Bullets(items):
                 return "\n".join(_item(self._text(item)) for item in items)
             case doc.Table(header, rows, numeric):
@@ -53,12 +55,12 @@ class _Writer:
                 return "\n\n".join([heading, *(self.block(inner, level + 1) for inner in blocks)])
 
     def _card(self, card: doc.Card) -> str:
-        head = f"**{markdown_text(card.name).strip()}**" + f" ({markdown_text(card.where)})" * bool(
-            card.where
-        )
+        head = f"**{markdown_text(card.name).strip()}** {self._text(card.about)}".rstrip()
         if card.brief:
             head += "".join(markdown_text(f" [{remark}]") for remark in card.remarks)
-            return _item(f"{head}. " + " ".join(self._text(text, flush=True) for _, text in card.lines))
+            texts = [self._text(text, flush=True) for _, text in card.lines]
+            texts += [f"*Proof.* {self._text(card.proof.text, flush=True)}"] if card.proof else []
+            return _item(f"{head}. {' '.join(texts)}")
         lines = (_item(f"*{label}:* {self._text(text, flush=True)}") for label, text in card.lines)
         return f"{head}: {markdown_text('; '.join((card.verdict, *card.remarks)))}\n\n" + "\n".join(lines)
 

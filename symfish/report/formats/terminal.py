@@ -79,6 +79,8 @@ class _Writer:
         match block:
             case doc.Paragraph(text, warning):
                 yield from self._text(text, "", "", _WARNING if warning else None)
+            case doc.Steps(text):
+                yield from self._text((doc.Strong("Proof."), " ", *text), "", "")
             case doc.Bullets(items):
                 for item in items:
                     yield from self._text(item, "  - ", "    ")

@@ -1,5 +1,6 @@
 """The sections of a symbolic analysis, each with what was not worked out in it."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import sympy
@@ -26,7 +27,10 @@ from symfish.report.words.threshold import Abbreviated, Terms, threshold_blocks
 Part = tuple[SectionName, Phrase, list[Block]]
 
 
-def analysis_sections(analysis: Analysis, write: Notation) -> list[Block]:
+def analysis_sections(
+    analysis: Analysis, write: Notation, left_out: Collection[str] = (), *, is_familiar: bool = False
+) -> list[Block]:
+    """`is_familiar` says that the report has proved the same kinds of theorem on the long run already."""
     families = label_families(analysis, write)
     threshold = analysis.threshold
     parts = (
@@ -34,7 +38,10 @@ def analysis_sections(analysis: Analysis, write: Notation) -> list[Block]:
         if threshold and analysis.by_structure
         else _in_full(analysis, families, write)
     )
-    parts.append(("long_run", "The long run", long_run_blocks(analysis, write)))
+    parts.append(("long_run", "The long run", long_run_blocks(analysis, write, is_familiar=is_familiar)))
+    if analysis.by_structure and not {"equilibria", "stability", "bifurcations"} <= set(left_out):
+        left_out = set(left_out) - {"threshold"}  # it brings in their abbreviations
+    parts = [part for part in parts if part[0] not in left_out]
     sections = [block for note in analysis.notes for block in paragraph(write.sentence(note))]
     for name, title, blocks in parts:
         for gap in (gap for gap in analysis.gaps if gap.section == name):
@@ -60,7 +67,7 @@ def _in_full(analysis: Analysis, families: list[Labelled], write: Notation) -> l
         (
             "counts",
             f"Number of {kind}equilibria",
-            count_blocks(analysis.counts, kind, write) if analysis.counts else [],
+            count_blocks(analysis.counts, kind, write, families) if analysis.counts else [],
         ),
     ]
 

@@ -13,22 +13,40 @@ from symfish.report.derivation_results import DerivationResults, ModelResults
 from symfish.report.document import Block, Document, paragraph
 from symfish.report.words import economics, numeric, reductions
 from symfish.report.words.analysis import analysis_sections
-from symfish.report.words.appendix import appendix
-from symfish.report.words.audit import audit_blocks
+from symfish.report.words.appendix import appendix, settings_of, worked_out
+from symfish.report.words.audit import audit_blocks, audit_findings, audit_listing
 from symfish.report.words.control import control_blocks
-from symfish.report.words.finding import finding_card
+from symfish.report.words.finding import Setting, report_card, terminal_card
 from symfish.report.words.model_statement import model_blocks
 from symfish.report.words.notation import Notation
+from symfish.report.words.review import is_review
 
 
-def document_of(result: object, figure_folder: str | None = None) -> Document:
+def listing_of(result: object) -> Document:
+    """For a terminal, where claims keep the notation of their file."""
+    if isinstance(result, Finding):
+        return Document("", (terminal_card(result),))
+    return audit_listing(result) if isinstance(result, Audit) else document_of(result)
+
+
+def report_of(result: object, figure_folder: str | None = None) -> Document:
+    """For a reader, with what its derivation's `contents` ask for."""
+    return appendix(result, figure_folder) if isinstance(result, DerivationResults) else document_of(result)
+
+
+def document_of(result: object) -> Document:
+    """Everything that was worked out."""
     match result:
         case DerivationResults():
-            return appendix(result, figure_folder)
+            return worked_out(result)
         case Derivation():
-            return appendix(DerivationResults(result, tuple(map(ModelResults, result.entries.values()))))
+            return worked_out(DerivationResults(result, tuple(map(ModelResults, result.entries.values()))))
         case Audit():
-            return Document(result.title, tuple(audit_blocks(result, {})), "Audit of the claims")
+            settings = settings_of(result.models, result)
+            blocks = audit_findings(result, settings) * (not is_review(result)) + audit_blocks(
+                result, settings
+            )
+            return Document(result.title, tuple(blocks), "Audit of the claims")
     return Document("", tuple(_blocks(result)))
 
 
@@ -41,7 +59,7 @@ def _blocks(result: object) -> list[Block]:
         case Analysis(model=model):
             return model_blocks(model, Notation.of(model)) + analysis_sections(result, Notation.of(model))
         case Finding():
-            return [finding_card(result)]
+            return [report_card(result, Setting.alone(result.claim))]
         case Equilibria():
             return numeric.equilibria_blocks(result)
         case Bifurcations():

@@ -1,77 +1,224 @@
-"""A whole derivation: a section for each model, then the audit."""
+"""A whole derivation: what was found, a section for each model, then the audit."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import zip_longest
 
-import sympy
+from sympy import Expr, Symbol
 
-from symfish.analysis.reductions import Aggregation, Grouping, Reduction
-from symfish.derivation import MAIN, Entry
+from symfish.algebra.expressions import symbol
+from symfish.algebra.simplify import is_zero
+from symfish.analysis.results import Assignment, CaseTable
+from symfish.audit import Audit
+from symfish.derivation import MAIN, SECTIONS, Contents, Entry
+from symfish.language import tree
 from symfish.readers import inferred_note
 from symfish.report.derivation_results import DerivationResults, ModelResults
 from symfish.report.document import (
     Block,
+    Bullets,
     Document,
-    Figure,
-    Paragraph,
-    Ref,
+    Section,
+    Strong,
     Text,
+    all_blocks,
+    all_formulas,
     joined,
-    listed,
     paragraph,
     say,
     section,
-    warning,
 )
-from symfish.report.figures import describe_figure
-from symfish.report.words.analysis import analysis_sections
-from symfish.report.words.audit import audit_blocks
-from symfish.report.words.control import control_blocks
-from symfish.report.words.economics import fishery_blocks, game_analysis_blocks, game_blocks
-from symfish.report.words.finding import model_name
-from symfish.report.words.model_statement import conventions, equations_are, model_blocks, signs_sentence
+from symfish.report.words.abridging import abridged, run_in
+from symfish.report.words.audit import audit_blocks, audit_findings
+from symfish.report.words.control_notation import ControlNotation
+from symfish.report.words.economics import payoff_names
+from symfish.report.words.finding import Setting, correction_sentence
+from symfish.report.words.made_models import entry_blocks, run_on
+from symfish.report.words.main_results import economic_results, main_results
+from symfish.report.words.model_sections import figure_blocks, result_sections, unexplained_names
 from symfish.report.words.notation import Notation
-from symfish.report.words.reductions import aggregation_blocks, reduction_blocks, survey_sections
+from symfish.report.words.ordinary import PHRASES
+from symfish.report.words.repeats import Repeats, repeats_of
 from symfish.report.words.review import is_review
+
+_EVERYTHING = Contents(frozenset(SECTIONS) - {"findings"}, in_full=True)
+_OF_THE_AUDIT = frozenset({"findings", "errors", "claims"})
+
+
+def worked_out(results: DerivationResults) -> Document:
+    """Each model at full length, with no summary: what `derive` shows, and whence the macros come."""
+    return _document(results, _EVERYTHING, None)[0]
 
 
 def appendix(results: DerivationResults, figure_folder: str | None = None) -> Document:
-    """With a `figure_folder`, the figures are in the document, as files of that folder.
+    """What the derivation's `contents` ask for. With a `figure_folder`, the figures are files of that folder.
 
-    Results with no `models` give the audit alone, followed by the models that it speaks of.
+    If no section on a model is asked for, the audit comes first, followed by the models that it speaks of.
     """
+    results = replace(
+        results, models=tuple(_in_own_names(_without_advice(found)) for found in results.models)
+    )
+    contents = results.derivation.contents
+    document, sources = _document(results, contents, figure_folder)
+    if not contents.in_full:
+        full = (
+            replace(_EVERYTHING, sections=_OF_THE_AUDIT)
+            if contents.sections <= _OF_THE_AUDIT
+            else _EVERYTHING
+        )
+        document = abridged(document, _document(results, full, figure_folder)[0], sources)
+    # A manuscript may cite the undecided claims, and a later release decide them all.
+    labels = [block.label for block in all_blocks(document.blocks) if isinstance(block, Section)]
+    homes = [f"sec:{label}" for label in labels if label.startswith("audit:")] or [f"sec:{labels[0]}"]
+    is_lost = results.audit and "sec:audit:undecided" not in (*homes, *dict(document.aliases))
+    return (
+        replace(document, aliases=(*document.aliases, ("sec:audit:undecided", homes[0])))
+        if is_lost
+        else document
+    )
+
+
+def _document(
+    results: DerivationResults, contents: Contents, folder: str | None
+) -> tuple[Document, dict[str, str]]:
+    """With it, for each section that is left out as a repeat, the scope of the model that has it."""
     derivation, audit = results.derivation, results.audit
-    notations = {name: Notation.of(e.model, Notation().label(name)) for name, e in derivation.entries.items()}
-    claimed = {finding.claim.model for finding in audit.findings} if audit else set()
-    own = frozenset(name for entry in derivation.entries.values() for name in _own_names(entry))
-    claims = audit_blocks(audit, notations, extraction=derivation.extraction, own=own) if audit else []
-    notes = re.split(r"\n\s*\n", derivation.note)
-    blocks = [block for note in notes for block in paragraph(notations[MAIN].sentence(note))]
-    if results.models and (audit or figure_folder):
-        blocks += paragraph(_provenance(results))
-        results = replace(results, models=tuple(map(_without_advice, results.models)))
+    is_analysed = bool(results.models) and not contents.sections <= _OF_THE_AUDIT
+    settings = settings_of(derivation.entries, audit, results.models, contents)
+    shown = results.models if is_analysed else _stated(results)
     models: list[Block] = []
-    for found in results.models or map(ModelResults, derivation.entries.values()):
-        entry, write = found.entry, notations[found.entry.name]
+    sources: dict[str, str] = {}
+    for index, found in enumerate(shown):
+        entry, write = found.entry, settings[found.entry.name].write
         body = entry_blocks(entry, derivation.entries, write)
-        if len(claimed) > 1 and entry.name in claimed and (entry.title or entry.name == MAIN):
-            body = _run_on(body, paragraph(say("The audit calls this the {}.", model_name(entry.name))))
-        if results.models:
-            body += _model_results(found, write)
-            body += section(
-                "Figures", write.label("figures"), _figures(results, entry.name, figure_folder, write)
-            )
+        if is_analysed:
+            repeats = Repeats() if contents.in_full else repeats_of(found, shown[:index])
+            scope = Notation().label(repeats.earlier.name) if repeats.earlier else ""
+            sources |= {write.label(topic): scope for topic in repeats.topics}
+            sections = result_sections(found, write, contents.sections, repeats)
+            body += sections if contents.in_full else run_in(sections)
+        body += unexplained_names(_names_used(found, audit, settings[entry.name]), body, write)
+        if is_analysed and folder and "figures" in contents.sections:
+            body += figure_blocks(results, entry.name, folder, write)
         models += section(_heading(entry, write), write.scope, body)
+
+    notes = [paragraph(settings[MAIN].write.sentence(note)) for note in re.split(r"\n\s*\n", derivation.note)]
+    findings = (
+        _findings(results, settings, is_analysed=is_analysed) if "findings" in contents.sections else []
+    )
+    blocks = [*notes[0], *findings, *(block for note in notes[1:] for block in note)]
+    blocks += paragraph(_provenance(results, folder)) if is_analysed and contents != _EVERYTHING else []
+    claims = _claims(results, settings, contents)
     if audit and is_review(audit):
         blocks = claims + models
-    elif results.models:
-        blocks += models + section("Audit of the claims", "audit:all", claims if claimed else [])
+    elif is_analysed:
+        blocks += models + section("Audit of the claims", "audit:all", claims)
     else:
         blocks += claims + section("The models", "audit:models", models)
     subtitle = ". ".join(part.rstrip(".") for part in (derivation.authors, derivation.source) if part)
-    return Document(derivation.title, tuple(blocks), subtitle, derivation.path.name)
+    return Document(derivation.title, tuple(blocks), subtitle, derivation.path.name), sources
+
+
+def settings_of(
+    entries: Mapping[str, Entry],
+    audit: Audit | None,
+    results: tuple[ModelResults, ...] = (),
+    contents: Contents = _EVERYTHING,
+) -> dict[str, Setting]:
+    claimed = {finding.claim.model for finding in audit.findings} if audit else set()
+    analysed = {found.entry.name: found for found in results}
+    settings: dict[str, Setting] = {}
+    for name, entry in entries.items():
+        write = Notation.of(entry.model, Notation().label(name))
+        write = replace(write, brief=not contents.in_full, proofs=contents.proofs)
+        counted = _case_names(analysed[name]) if name in analysed else ()
+        own = write.names - {*PHRASES, "attracting"} | {*(s.name for s in entry.model.signs), *entry.defined}
+        called = say("model{}", write.ref("rate")) if results else say("model “{}”", name)
+        names = dict(counted) | _definitions(entry, entries)
+        places = dict.fromkeys(dict(counted), write.ref("cases"))
+        has_table = results and not settings and entry.model.values.keys() >= set(entry.model.parameters)
+        letters = _letters(entry, write, contents.sections) if name in analysed else {}
+        values = entry.model.values if has_table else {}
+        settings[name] = Setting(
+            write, own, names, places, called if len(claimed) > 1 else (), values, letters
+        )
+    return settings
+
+
+def _letters(entry: Entry, write: Notation, sections: frozenset[str]) -> dict[tree.Node, tree.Node]:
+    letters = payoff_names(entry.game, write) if entry.game and "game" in sections else {}
+    if entry.control and "control" in sections:
+        steering = ControlNotation.steering(entry.control, write)
+        letters[tree.Name("hamiltonian")] = steering.hamiltonian
+        letters |= {tree.Name(name): tree.Name(letter) for name, letter in steering.letters.items()}
+    return letters
+
+
+def _case_names(found: ModelResults) -> Assignment:
+    return found.analysis.counts.abbreviations if found.analysis and found.analysis.counts else ()
+
+
+def _definitions(entry: Entry, entries: Mapping[str, Entry]) -> dict[Symbol, Expr]:
+    """Those that the author has made for this model or one that it comes from."""
+    stated = {name for other in entries.values() for name in other.defined}
+    plain = (d for d in entry.model.definitions.values() if d.name in stated and not d.arguments)
+    return {symbol(d.name): d.body for d in plain if isinstance(d.body, Expr)}
+
+
+def _names_used(found: ModelResults, audit: Audit | None, setting: Setting) -> Assignment:
+    findings = [f for f in audit.findings if f.claim.model == found.entry.name] if audit else []
+    sentences = paragraph(*(correction_sentence(finding, setting) for finding in findings))
+    nodes = {node for formula in all_formulas(sentences) for node in tree.walk(formula.tree)}
+    return tuple(pair for pair in _case_names(found) if tree.Name(pair[0].name) in nodes)
+
+
+def _stated(results: DerivationResults) -> tuple[ModelResults, ...]:
+    known = {found.entry.name: found for found in results.models}
+    return tuple(known.get(name, ModelResults(entry)) for name, entry in results.derivation.entries.items())
+
+
+def _claims(results: DerivationResults, settings: Mapping[str, Setting], contents: Contents) -> list[Block]:
+    if results.audit is None or contents.sections.isdisjoint({"errors", "claims"}):
+        return []
+    proofs = (results.proofs or {}) if contents.proofs else None
+    return audit_blocks(
+        results.audit,
+        settings,
+        extraction=results.derivation.extraction,
+        proofs=proofs,
+        sections=contents.sections,
+    )
+
+
+def _findings(
+    results: DerivationResults, settings: Mapping[str, Setting], *, is_analysed: bool
+) -> list[Block]:
+    """The main results on the first model that is analysed and on the economics, and the gravest errors."""
+    chosen, models = results.derivation.contents.sections, results.models if is_analysed else ()
+    first = next((found for found in models if found.analysis), None)
+    write = settings[first.entry.name if first else MAIN].write
+    lines = list(main_results(first, write)) if first else []
+    economics = (
+        (
+            topic,
+            text
+            if found is first
+            else say(
+                "In the model{}, {}{}", own.ref("rate"), str(text[0])[0].lower() + str(text[0])[1:], text[1:]
+            ),
+        )
+        for found in models
+        for own in [settings[found.entry.name].write]
+        for topic, text in economic_results(found, own)
+        if text
+    )
+    firsts: dict[str, Text] = {}
+    lines += [(topic, firsts.setdefault(topic, text)) for topic, text in economics if topic not in firsts]
+    items = tuple(text for topic, text in lines if text and topic in chosen)
+    lead = say("In the model{}:", write.ref("rate")) if first else ()
+    blocks: list[Block] = [*paragraph(Strong("Main results."), lead), Bullets(items)] if items else []
+    errors = audit_findings(results.audit, settings) if results.audit else []
+    return blocks + (run_on(paragraph(Strong("The claims.")), errors) if errors else [])
 
 
 def _without_advice(found: ModelResults) -> ModelResults:
@@ -85,17 +232,30 @@ def _without_advice(found: ModelResults) -> ModelResults:
     )
 
 
-def _own_names(entry: Entry) -> list[str]:
-    return [*(symbol.name for symbol in entry.model.signs), *entry.defined]
+def _in_own_names(found: ModelResults) -> ModelResults:
+    """The table of counts with the author's name for a polynomial, where it has made up another."""
+    analysis, defined = found.analysis, found.entry.model.definitions
+    if not analysis or not (counts := analysis.counts):
+        return found
+    own = {defined[name].body: symbol(name) for name in found.entry.defined if not defined[name].arguments}
+    names = {
+        new: name
+        for new, value in counts.abbreviations
+        for body, name in own.items()
+        if isinstance(body, Expr) and is_zero(body - value)
+    }
+    cases = tuple(replace(case, condition=case.condition.xreplace(names)) for case in counts.cases)
+    renamed = tuple((names.get(name, name), value) for name, value in counts.abbreviations)
+    return replace(found, analysis=replace(analysis, counts=CaseTable(cases, renamed)))
 
 
-def _provenance(results: DerivationResults) -> Text:
-    valued = any(found.entry.model.values for found in results.models)
+def _provenance(results: DerivationResults, folder: str | None) -> Text:
+    is_drawn = folder and results.derivation.figures and "figures" in results.derivation.contents.sections
     return joined(
         [
-            "The results below were derived from the model's equations in exact arithmetic, by symfish.",
+            "The results were derived from the equations in exact arithmetic, by symfish.",
             "Unless a condition stands beside it, each holds for all parameter values in the stated ranges.",
-            "Numerical values enter only where the text names them." * valued,
+            "Figures are drawn in floating point." * bool(is_drawn),
         ]
     )
 
@@ -104,106 +264,3 @@ def _heading(entry: Entry, write: Notation) -> Text:
     if entry.title:
         return write.prose(entry.title)
     return say("The model") if entry.name == MAIN else say("The model “{}”", entry.name)
-
-
-def _model_results(found: ModelResults, write: Notation) -> list[Block]:
-    entry = found.entry
-    blocks = [block for reason in found.missing for block in warning(write.prose(reason))]
-    if found.analysis:
-        blocks += analysis_sections(found.analysis, write)
-    if found.survey and not (found.analysis and found.analysis.by_structure):
-        blocks += survey_sections(found.survey, write)
-    # A game that replaces the effort by the players' leaves the yield as it was in the parent.
-    if entry.fishery and (entry.parent is None or entry.fishery.effort in entry.model.signs):
-        blocks += section("Yield", write.label("yield"), fishery_blocks(entry.fishery, write))
-    if entry.game:
-        game = game_analysis_blocks(found.game, write) if found.game else game_blocks(entry.game, write)
-        blocks += section("The game", write.label("game"), game)
-    if entry.control:
-        blocks += section(
-            "Optimal control", write.label("control"), control_blocks(found.control or entry.control, write)
-        )
-    return blocks
-
-
-def entry_blocks(entry: Entry, entries: Mapping[str, Entry], write: Notation) -> list[Block]:
-    """A stated model with its table of symbols, or a made one with the steps that make it."""
-    model = entry.model
-    if entry.parent is None:
-        return model_blocks(model, write, entry.defined)
-    parent = entries[entry.parent]
-    steps = entry.origin
-    equations = Notation(scope=Notation().label(parent.name)).ref("rate")
-    start = say(
-        "We start from the {}{}", "model" if len(entries) == 2 else model_name(parent.name), equations
-    )
-    early = {s: v for s, v in entry.substitutions.items() if not steps or _is_set_first(s, parent, steps[0])}
-    late = {s: v for s, v in entry.substitutions.items() if s not in early}
-    before, after = (listed(write.beside(parent.model).equations(values)) for values in (early, late))
-    blocks = paragraph(say("{}{}.", start, say(" and set {}", before) if before else ()))
-    final = bool(steps) and steps[-1].model.equations == model.equations
-    for step, following in zip_longest(steps, steps[1:]):
-        if isinstance(step, Aggregation) and isinstance(following, Grouping):
-            # The slow equations are long until their parameters are grouped.
-            more = aggregation_blocks(step, write.beside(step.parent), result=())
-        else:
-            more = reduction_blocks(step, write, shown=final and following is None)
-        blocks = _run_on(blocks, more) if step is steps[0] else blocks + more
-
-    new = [s for s in (*model.states, *model.parameters) if s not in parent.model.signs]
-    described = model.replace(
-        assume=sympy.true if model.assume == parent.model.assume else model.assume,
-        notes=[
-            note
-            for note in model.notes
-            if note not in parent.model.notes and not any(note in s.model.notes for s in steps)
-        ],
-    )
-    closing = paragraph(
-        say("We set {}.", after) if after else (),
-        ()
-        if final
-        else say(
-            "{} {}.",
-            "The model is then" if before or steps else equations_are(model),
-            write.rates(model.equations, "rate"),
-        ),
-        signs_sentence(model, write, new),
-        *conventions(described, write, entry.defined),
-    )
-    return _run_on(blocks, closing)
-
-
-def _is_set_first(name: sympy.Symbol, parent: Entry, first: Reduction) -> bool:
-    return name in parent.model.parameters and name not in first.parent.parameters
-
-
-def _run_on(before: list[Block], after: list[Block]) -> list[Block]:
-    """The blocks in a row, with the paragraphs that meet joined into one."""
-    match before, after:
-        case [*earlier, Paragraph(ending)], [Paragraph(opening), *later]:
-            return [*earlier, *paragraph(ending, opening), *later]
-    return before + after
-
-
-def _figures(results: DerivationResults, model: str, folder: str | None, write: Notation) -> list[Block]:
-    if folder is None:
-        return []
-    figures = []
-    for spec in results.derivation.figures:
-        if spec.model == model:
-            caption = write.sentence(describe_figure(results.derivation, spec))
-            where = say("In the source: {}.", spec.where.rstrip(".")) if spec.where else ()
-            picture = results.pictures.get(spec.id, b"")
-            figures.append(Figure(spec.id, f"{folder}/{spec.id}", joined([caption, where]), picture))
-    if not figures:
-        return []
-    first, *others = (Ref(figure.label, figure=True) for figure in figures)
-    numbers = joined([first, *others[-1:]], " to" if len(others) > 1 else " and")
-    lead = "Figures{} are" if len(figures) > 1 else "Figure{} is"
-    return [
-        *paragraph(
-            say(lead + " drawn from the model{} in floating-point arithmetic.", numbers, write.ref("rate"))
-        ),
-        *figures,
-    ]

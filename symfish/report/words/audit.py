@@ -1,17 +1,39 @@
-"""An audit: a summary, then the errors, what stays open, and what holds."""
+"""An audit: its errors in a line each; then in full the errors, what stays open, and what holds."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from itertools import islice
 from typing import get_args
 
-from symfish.audit import Audit, Finding
+from symfish.audit import Audit, Finding, Proof
 from symfish.derivation import Verdict
-from symfish.report.document import Block, Document, Tally, Text, paragraph, say, section
+from symfish.language import tree
+from symfish.report.document import (
+    Block,
+    Bullets,
+    Document,
+    Section,
+    Strong,
+    Tally,
+    Text,
+    all_formulas,
+    joined,
+    paragraph,
+    say,
+    section,
+)
 from symfish.report.words.equilibria import counted
-from symfish.report.words.finding import finding_card, model_name
-from symfish.report.words.glossary import MADE_NAMES, glossary_blocks, methods_sentence
-from symfish.report.words.notation import Notation
+from symfish.report.words.finding import (
+    Setting,
+    claim_clause,
+    correction_sentence,
+    report_card,
+    terminal_card,
+)
 from symfish.report.words.review import is_review, review_blocks, review_listing
 
+_MOST_IN_BRIEF = 12
+_LONGEST_IN_BRIEF = 90
+"""Nodes in the formulas of an error that is told in a line or two."""
 _GROUPS = {
     "conclusion": "Errors that change a conclusion",
     "refuted": "Errors",
@@ -22,68 +44,107 @@ _GROUPS = {
     "unchecked": "Claims that could not be checked",
 }
 
-_MEANINGS: Mapping[Verdict, str] = {
-    "verified": "a verified claim has a proof",
-    "refuted": "a refuted one has an exact counterexample, or a proof that what it says exists does not",
-    "vacuous": "a vacuous one has hypotheses that no point meets",
-    "undecided": "an undecided one was neither proved nor refuted",
-    "unchecked": "an unchecked one could not be put as a statement",
-}
-
 EXTRACTION = (
     "The claims were taken from a text extraction of the paper, which can lose a sign or an exponent; "
     "a slip that may be the extraction's and not the authors' is marked."
 )
 
 
+def audit_findings(audit: Audit, settings: Mapping[str, Setting]) -> list[Block]:
+    """How many claims are false, and those that are not known to be harmless: the gravest kind."""
+    errors = next((found for key, _, found in _grouped(audit) if key in ("conclusion", "refuted")), [])
+    if not errors:
+        return paragraph(_summary(audit)) if audit.findings else []
+    told = [_in_brief(finding, _setting(finding, settings)) for finding in errors]
+    shown = dict(islice(((i, text) for i, text in enumerate(told) if text), _MOST_IN_BRIEF))
+    places: dict[str, list[str]] = {}
+    for finding in (finding for i, finding in enumerate(errors) if i not in shown):
+        places.setdefault(finding.claim.where, []).append(finding.claim.id)
+    others = "; ".join(", ".join(ids) + f" ({where})" * bool(where) for where, ids in places.items())
+    items = [
+        *shown.values(),
+        *[say("{} the audit for {}.", "See also" if shown else "See", others)] * bool(others),
+    ]
+    lead = "These errors change a conclusion:" if errors[0].claim.impact and len(errors) > 1 else ""
+    return [*paragraph(_summary(audit), lead), Bullets(tuple(items))]
+
+
+def _in_brief(finding: Finding, setting: Setting) -> Text:
+    """The claim and its correction; or if they are long the change; or else nothing."""
+    claim, speak, found = finding.claim, setting.speaker(finding.claim), finding.correction
+    stated, correction = claim_clause(finding, speak), correction_sentence(finding, setting, "Correct: ")
+    name = Strong((claim.where[:1].upper() + claim.where[1:] or claim.id).rstrip(".") + ".")
+    doubt = "This may be a slip of the text extraction." * claim.extraction
+    if _size(stated + correction) <= _LONGEST_IN_BRIEF / (2 if found and found.kind != "hypothesis" else 1):
+        return joined([name, say("Claimed: {}.", stated), correction or "It is false.", doubt])
+    change = speak.prose(found.summary) if found and found.kind == "edit" else ()
+    if not change or _size(change) > _LONGEST_IN_BRIEF / 2:
+        return ()
+    return joined([name, say("In {}:", claim.id) if claim.where else (), change, doubt])
+
+
+def _size(text: Text) -> int:
+    return sum(1 for formula in all_formulas(paragraph(text)) for _ in tree.walk(formula.tree))
+
+
+def _setting(finding: Finding, settings: Mapping[str, Setting]) -> Setting:
+    return settings.get(finding.claim.model) or Setting.alone(finding.claim)
+
+
 def audit_blocks(
     audit: Audit,
-    notations: Mapping[str, Notation],
+    settings: Mapping[str, Setting],
     *,
     extraction: bool = False,
-    own: frozenset[str] = frozenset(),
+    proofs: Mapping[str, Proof] | None = None,
+    sections: Collection[str] = ("errors", "claims"),
 ) -> list[Block]:
-    """`own` holds the names that the author has declared or defined."""
     if not audit.findings:
         return paragraph("There are no claims.")
     if is_review(audit):
-        return review_blocks(audit, notations)
-    verdicts = [verdict for verdict in get_args(Verdict) if audit.count(verdict)]
-    meanings = "; ".join(_MEANINGS[verdict] for verdict in verdicts).replace(
-        " one ", " claim ", "verified" not in verdicts
+        return review_blocks(audit, settings, proofs)
+    findings = audit.findings
+    blocks = paragraph(
+        "A claim speaks of all the states and parameter values that the model and its hypotheses allow, "
+        "except those at which one of its denominators vanishes. Any other letter is a real number, and "
+        "stability is that of the linearisation.",
+        "An approximate equality gives the value rounded or cut off."
+        * any(
+            "~" in getattr(node, "operators", ())
+            for f in findings
+            if f.claim.statement
+            for node in tree.walk(f.claim.statement.tree)
+        ),
+        "Each correction is itself proved, under the hypotheses of its claim."
+        * any(f.correction for f in findings),
+        "The first place after a claim's name is one in the source." * any(f.claim.where for f in findings),
+        EXTRACTION * (extraction or any(f.claim.extraction for f in findings)),
     )
-    extracted = extraction or any(finding.claim.extraction for finding in audit.findings)
-    corrected = any(finding.correction for finding in audit.findings)
-    placed = any(finding.claim.where for finding in audit.findings)
-    blocks = paragraph(_summary(audit), EXTRACTION * extracted)
     blocks.append(Tally(audit.tally))
-    blocks += paragraph(
-        f"{meanings[0].upper()}{meanings[1:]}.",
-        "Every correction is itself verified, under what is given for its claim; the change is marked."
-        * corrected,
-        "The place after a claim's name refers to the source, not to this document." * placed,
-    )
-    statements = [p.tree for f in audit.findings for p in (f.claim.given, f.claim.statement) if p]
-    declared = frozenset(name for notation in notations.values() for name in notation.names)
-    blocks += glossary_blocks(statements, declared - MADE_NAMES.keys() | own)
-    models = list(dict.fromkeys(finding.claim.model for finding in audit.findings))
-    for key, title, findings in _grouped(audit):
-        if key != "verified":
-            cards = [
-                finding_card(f, notations.get(f.claim.model), name_model=len(models) > 1) for f in findings
-            ]
-            blocks += section(title, f"audit:{key}", cards)
+    for key, title, found in _grouped(audit):
+        if ("claims" if key in ("verified", "unchecked") else "errors") not in sections:
             continue
-        body = paragraph(methods_sentence({finding.method for finding in findings}))
-        for i, name in enumerate(models, 1):
-            cards = [finding_card(f, notations.get(name)) for f in findings if f.claim.model == name]
-            body += (
-                section(f"On the {model_name(name)}", f"audit:verified-{i}", cards)
-                if len(models) > 1
-                else cards
-            )
-        blocks += section(title, "audit:verified", body)
+        cards: list[Block] = [report_card(f, _setting(f, settings), proofs) for f in found]
+        body = _by_model(audit, found, cards, settings) if key == "verified" else cards
+        blocks += section(title, f"audit:{key}", body)
     return blocks
+
+
+def _by_model(
+    audit: Audit, found: list[Finding], cards: list[Block], settings: Mapping[str, Setting]
+) -> list[Block]:
+    body = paragraph(
+        "Each is proved by substitution and factoring, or by an exact point, unless another method is named."
+    )
+    models = list(dict.fromkeys(finding.claim.model for finding in audit.findings))
+    if not models[1:]:
+        return body + cards
+    for name in sorted(models, key=[*settings, *models].index):
+        own = [card for finding, card in zip(found, cards, strict=True) if finding.claim.model == name]
+        called = settings[name].called if name in settings else say("model “{}”", name)
+        label = f"audit:verified-{models.index(name) + 1}"
+        body += [Section(say("On the {}", called), label, tuple(own), run_in=True)] * bool(own)
+    return body
 
 
 def audit_listing(audit: Audit) -> Document:
@@ -92,7 +153,7 @@ def audit_listing(audit: Audit) -> Document:
         return review_listing(audit)
     findings = [finding for _, _, group in _grouped(audit) for finding in group]
     findings.sort(key=lambda finding: (finding.accepted, finding.verdict != "refuted"))
-    cards = [finding_card(finding, terse=True) for finding in findings]
+    cards = [terminal_card(finding) for finding in findings]
     failed = sum(not finding.accepted for finding in findings)
     expected = not failed and any(f.verdict not in ("verified", "unchecked") for f in findings)
     outcome = f"{failed} not accepted." if failed else "All are as expected." * expected
@@ -123,8 +184,11 @@ def _tally(audit: Audit) -> str:
 def _summary(audit: Audit) -> Text:
     refuted = [finding for finding in audit.findings if finding.verdict == "refuted"]
     total = counted(len(audit.findings), "claim")
+    open_ones = {verdict: audit.count(verdict) for verdict in ("vacuous", "undecided")}
+    others = " and ".join(f"{counted(n, 'is', 'are')} {verdict}" for verdict, n in open_ones.items() if n)
+    besides = f" Besides, {others}." * bool(others)
     if not refuted:
-        return say("Of {}, none is refuted.", total)
+        return say("No claim is refuted. {}", _tally(audit))
     grave, harmless = (
         sum(f.claim.impact == impact for f in refuted) for impact in ("conclusion", "harmless")
     )
@@ -138,8 +202,9 @@ def _summary(audit: Audit) -> Text:
     elif grave == len(refuted):
         judgement = "each changes a conclusion" if grave > 1 else "it changes a conclusion"
     return say(
-        "Of {}, {} refuted as stated.{}",
+        "Of {}, {} refuted as stated.{}{}",
         total,
         counted(len(refuted), "is", "are"),
         f" As judged in the derivation file, {judgement}." * bool(judgement),
+        besides,
     )

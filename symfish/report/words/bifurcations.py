@@ -1,12 +1,14 @@
 """Bifurcation conditions: what is necessary, what makes it sufficient, and where both hold."""
 
+from collections.abc import Iterator
+
 import sympy
 from sympy import Expr, Symbol
 
 from symfish.analysis.results import Analysis, BifurcationCondition, SolvedCondition
 from symfish.language.tree import Binary, Name, Node
 from symfish.model import Model
-from symfish.report.document import Block, Text, joined, listed, paragraph, say, section
+from symfish.report.document import Block, Phrase, Text, joined, listed, paragraph, say, section
 from symfish.report.math import Upright
 from symfish.report.words.decimals import whole
 from symfish.report.words.equilibria import Labelled, counted, numbered_repeats
@@ -36,16 +38,30 @@ _NOUNS = {
 
 
 def bifurcation_blocks(analysis: Analysis, families: list[Labelled]) -> list[Block]:
-    blocks: list[Block] = []
+    blocks = paragraph(_no_hopf(analysis, families))
+    for labelled, found, write in keyed_bifurcations(families):
+        others = labelled.family.bifurcations or ()
+        alone = sum(_NEEDS.get(other.kind) == _NEEDS.get(found.kind) for other in others) == 1
+        blocks += _bifurcation(found, labelled, analysis.model, write, alone=alone)
+    return blocks
+
+
+def keyed_bifurcations(families: list[Labelled]) -> Iterator[tuple[Labelled, BifurcationCondition, Notation]]:
+    """Each with its family, and the notation in which its labels are made."""
     for labelled in families:
         found = labelled.family.bifurcations or ()
         keys = numbered_repeats([bifurcation.kind.lower().replace(" ", "-") for bifurcation in found])
-        for bifurcation, key in zip(found, keys, strict=True):
-            alone = sum(_NEEDS.get(other.kind) == _NEEDS.get(bifurcation.kind) for other in found) == 1
-            blocks += _bifurcation(
-                bifurcation, labelled, analysis.model, labelled.write.within(key), alone=alone
-            )
-    return paragraph(_no_hopf(analysis, families)) + blocks
+        yield from (
+            (labelled, each, labelled.write.within(key)) for each, key in zip(found, keys, strict=True)
+        )
+
+
+def loci_sentences(analysis: Analysis, families: list[Labelled]) -> Iterator[Text]:
+    """Only where each bifurcation lies, for a model that is a special case of an earlier one."""
+    for _, found, write in keyed_bifurcations(families):
+        if found.locus and not _repeats(found.locus, found.condition) and found.locus not in found.solved:
+            lead = say("The condition for a {} gives", noun_of(found))
+            yield from (_locus(found, analysis.model, write, lead), _implicit(found, write))
 
 
 def _no_hopf(analysis: Analysis, families: list[Labelled]) -> Text:
@@ -59,7 +75,7 @@ def _no_hopf(analysis: Analysis, families: list[Labelled]) -> Text:
     return say("No Hopf bifurcation is possible at {}.", listed(safe, "or")) if safe else ()
 
 
-def _noun(bifurcation: BifurcationCondition) -> str:
+def noun_of(bifurcation: BifurcationCondition) -> str:
     return _NOUNS.get(bifurcation.kind, f"{bifurcation.kind} bifurcation")
 
 
@@ -67,21 +83,31 @@ def _bifurcation(
     bifurcation: BifurcationCondition, labelled: Labelled, model: Model, write: Notation, *, alone: bool
 ) -> list[Block]:
     """Unless it is `alone`, its condition is one of several ways to get the same critical eigenvalues."""
-    noun = _noun(bifurcation)
-    where = paragraph(
+    noun = noun_of(bifurcation)
+    lead = say("Solving the condition{} and the equilibrium equations together gives", write.ref("condition"))
+    where = [
         _necessary(bifurcation, model, write, alone=alone),
         _solved(bifurcation, labelled, model, write),
-        _locus(bifurcation, model, write),
+        _locus(bifurcation, model, write, lead),
         _implicit(bifurcation, write),
-    )
-    nature = paragraph(
-        _quantities(bifurcation, model, write), _sufficient(bifurcation, write), _criticality(bifurcation)
-    )
-    return section(
-        say("{} at {}", noun[0].upper() + noun[1:], labelled.name),
-        write.scope,
-        where + nature + paragraph(_at_values(bifurcation, model, write)),
-    )
+    ]
+    quantities, example = _quantities(bifurcation, model, write), _at_values(bifurcation, model, write)
+    nature: list[Phrase] = [_sufficient(bifurcation, write), _criticality(bifurcation)]
+    if not write.brief:
+        blocks = paragraph(*where) + paragraph(quantities, *nature) + paragraph(example)
+    elif bifurcation.kind == "Hopf":  # its frequency and Lyapunov coefficient are results
+        blocks = paragraph(*where, quantities, *nature, example)
+    else:
+        blocks = paragraph(
+            *where, *nature, example if bifurcation.locus and not _is_explicit(bifurcation, model) else ()
+        )
+        blocks += write.steps(quantities)
+    return section(say("{} at {}", noun[0].upper() + noun[1:], labelled.name), write.scope, blocks)
+
+
+def _is_explicit(bifurcation: BifurcationCondition, model: Model) -> bool:
+    """Its condition is a short one on the parameters alone."""
+    return not is_long(bifurcation.condition) and not bifurcation.condition.has(*model.states)
 
 
 def _necessary(bifurcation: BifurcationCondition, model: Model, write: Notation, *, alone: bool) -> Text:
@@ -102,7 +128,7 @@ def _solved(bifurcation: BifurcationCondition, labelled: Labelled, model: Model,
     forms = [
         s for s in bifurcation.solved if not _repeats(s, bifurcation.condition) and not is_long(s.provided)
     ]
-    if not forms:
+    if not forms or (write.brief and _is_explicit(bifurcation, model)):
         return ()
     keys = numbered_repeats([f"for-{form.values[0][0].name}" for form in forms])
     equations = [
@@ -136,14 +162,14 @@ def _repeats(solution: SolvedCondition, condition: sympy.Basic) -> bool:
     )
 
 
-def _locus(bifurcation: BifurcationCondition, model: Model, write: Notation) -> Text:
+def _locus(bifurcation: BifurcationCondition, model: Model, write: Notation, lead: Text) -> Text:
     locus = bifurcation.locus
     if locus is None or _repeats(locus, bifurcation.condition) or locus in bifurcation.solved:
         return ()
     free = _states_in(locus, model)
     return say(
-        "Solving the condition{} and the equilibrium equations together gives {}{}{}{}.",
-        write.ref("condition"),
+        "{} {}{}{}{}.",
+        lead,
         write.show(*write.equations(locus.values, "locus"), key="locus"),
         say(", parametrised by {}", write.symbols(free)) if free else (),
         write.only_if(locus.within, ", for {}", "range"),
@@ -167,6 +193,17 @@ def _at_values(bifurcation: BifurcationCondition, model: Model, write: Notation)
     if not points:
         return say("{} is no such point.", lead)
     number = f"{'is' if len(points) == 1 else 'are'} exactly {counted(len(points), 'such point')}"
+    if write.brief:
+        brief = (
+            listed(
+                [
+                    write.number(*moved),
+                    *(write.number(s, v.evalf() if not v.is_Rational else v) for s, v in states),
+                ]
+            )
+            for moved, *states in points
+        )
+        return say("{} {}: {}.", lead, number, joined(brief, "; "))
     shown = [
         write.show(write.number(*moved, f"value-{i}"), *(write.number(s, _brief(v)) for s, v in states))
         for i, (moved, *states) in enumerate(points, 1)
@@ -227,7 +264,7 @@ def _symbols(bifurcation: BifurcationCondition, write: Notation, moved: Node) ->
 
 
 def _sufficient(bifurcation: BifurcationCondition, write: Notation) -> Text:
-    noun = _noun(bifurcation)
+    noun = noun_of(bifurcation)
     if bifurcation.kind == "zero eigenvalue":
         return say("Which bifurcation, if any, occurs there was not determined.")
     if bifurcation.nondegenerate is None:

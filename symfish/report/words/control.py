@@ -7,7 +7,7 @@ from sympy import Expr, Symbol
 
 from symfish.analysis.control import ControlAnalysis, ControlProblem, OptimalPath, SteadyPoint, SteadyPoints
 from symfish.language.tree import Compare
-from symfish.report.document import Block, Math, Text, listed, paragraph, say, section, warning
+from symfish.report.document import Block, Math, Text, joined, listed, paragraph, say, section, warning
 from symfish.report.words.control_conditions import conditions_blocks
 from symfish.report.words.control_notation import ControlNotation, fading
 from symfish.report.words.control_steady import steady_blocks
@@ -20,16 +20,24 @@ _MOST_PHASES = 5
 
 def control_blocks(found: ControlAnalysis | ControlProblem, notation: Notation) -> list[Block]:
     analysis = found if isinstance(found, ControlAnalysis) else ControlAnalysis(found)
-    problem, points, path = analysis.problem, analysis.at_values, analysis.path
+    problem = analysis.problem
     write = ControlNotation.steering(problem, notation)
     return [
         *paragraph(_statement(problem, write)),
-        *paragraph(*_steady_points(problem, points, write) if points else ()),
-        *paragraph(*_path(problem, path, write) if path else ()),
+        *(block for text in control_at_values(analysis, notation) for block in paragraph(text)),
         *(block for note in (*analysis.notes, *analysis.unfinished) for block in warning(write.prose(note))),
         *section("Pontryagin's conditions", write.label("pontryagin"), conditions_blocks(analysis, write)),
         *section("The steady optimum", write.label("steady"), steady_blocks(analysis, write)),
     ]
+
+
+def control_at_values(analysis: ControlAnalysis, notation: Notation) -> Iterator[Text]:
+    """The steady optimum and the best path, as far as the model has numbers for them."""
+    problem, write = analysis.problem, ControlNotation.steering(analysis.problem, notation)
+    if analysis.at_values:
+        yield joined(_steady_points(problem, analysis.at_values, write))
+    if analysis.path:
+        yield joined(_path(problem, analysis.path, write))
 
 
 def _statement(problem: ControlProblem, write: ControlNotation) -> Text:

@@ -1,6 +1,6 @@
 """The yield of a fishery, and a game played on it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import sympy
 
@@ -134,9 +134,14 @@ def _quantity(lead: str | Text, name: Node, quantity: Quantity, write: Notation,
     return joined([say("{} {}.", lead, by_cases(name, cases, write, key)), explanation, undecided])
 
 
-def game_blocks(game: Game, write: Notation) -> list[Block]:
+def payoff_names(game: Game, write: Notation) -> dict[Node, Node]:
+    """For each pay-off as a claim writes it."""
     letter = write.fresh("U", "Pi", "W", "V")
-    names = [Name(f"{letter}_{i}") for i in range(1, len(game.payoffs) + 1)]
+    return {call("payoff", Name(e.name)): Name(f"{letter}_{i}") for i, e in enumerate(game.payoffs, 1)}
+
+
+def game_blocks(game: Game, write: Notation) -> list[Block]:
+    names = list(payoff_names(game, write).values())
     stated = [write.equal(name, payoff) for name, payoff in zip(names, game.stated.values(), strict=True)]
     settled = [
         write.equal(name, payoff, f"payoff-{i}")
@@ -162,6 +167,9 @@ def game_analysis_blocks(analysis: GameAnalysis, write: Notation) -> list[Block]
         for i, effort in enumerate(game.payoffs, 1)
         if (quantity := analysis.best_responses.get(effort))
     )
+    if write.brief and _is_symmetric(analysis):
+        exchanged = write.symbols(game.payoffs)
+        responses = (say("{} That of player 2 is the same with {} exchanged.", responses[0], exchanged),)
     blocks = game_blocks(game, write)
     proved = bool(responses) and not any(q.undecided for q in analysis.best_responses.values())
     texts: tuple[Phrase, ...] = (_WHY_BEST * proved, *responses)
@@ -177,6 +185,32 @@ def game_analysis_blocks(analysis: GameAnalysis, write: Notation) -> list[Block]
             "Many players", write.label("symmetric"), _symmetric(analysis.symmetric, game, write)
         )
     return blocks + [block for reason in analysis.unfinished for block in warning(write.sentence(reason))]
+
+
+def _is_symmetric(analysis: GameAnalysis) -> bool:
+    if len(analysis.game.payoffs) != 2 or len(analysis.best_responses) != 2:
+        return False
+    (one, first), (other, second) = (
+        (effort, analysis.best_responses[effort]) for effort in analysis.game.payoffs
+    )
+    cases = [
+        sympy.Tuple(*(sympy.Tuple(c.value, c.condition) for c in each.cases)) for each in (first, second)
+    ]
+    is_plain = (
+        first.cases and not (first.undecided or second.undecided) and first.unknown is second.unknown is None
+    )
+    return bool(is_plain) and bool(cases[0].xreplace({one: other, other: one}) == cases[1])
+
+
+def outcomes_at_values(analysis: GameAnalysis, write: Notation) -> Iterator[Text]:
+    """Only the numbers, for a game that is a special case of an earlier one."""
+    for noun, profiles in (
+        ("a Nash equilibrium", analysis.nash),
+        ("a cooperative optimum", analysis.cooperative),
+    ):
+        for profile in profiles.at_values if profiles and not profiles.undecided else ():
+            what = say("{} with {}", noun, _profile_numbers(profile, analysis.game, write))
+            yield _at_values(analysis.game.model, analysis.game.payoffs, write, what)
 
 
 def _profiles(profiles: Profiles, noun: str, game: Game, write: Notation) -> list[Block]:

@@ -1,10 +1,20 @@
 """Nullclines, the families of equilibria, and how many there are."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy
 
-from symfish.analysis.results import Analysis, CaseTable, CountCase, Endemic, Family, Root, Threshold
+from symfish.analysis.results import (
+    Analysis,
+    Assignment,
+    CaseTable,
+    CountCase,
+    Endemic,
+    Family,
+    Root,
+    Threshold,
+)
 from symfish.language.tree import Name, Node
 from symfish.report.document import (
     Block,
@@ -19,6 +29,7 @@ from symfish.report.document import (
     table,
     warning,
 )
+from symfish.report.words.definitions import with_names
 from symfish.report.words.notation import Notation
 
 _NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
@@ -78,6 +89,8 @@ def nullcline_blocks(analysis: Analysis, write: Notation) -> list[Block]:
             )
     if len(items) < 2:  # with one state they are the equilibria
         return []
+    if write.brief:
+        return paragraph(*items)
     lead = say("Setting each rate of the model{} to zero gives the nullclines:", write.ref("rate"))
     return [*paragraph(lead), Bullets(tuple(items))]
 
@@ -96,9 +109,16 @@ def equilibrium_blocks(analysis: Analysis, families: list[Labelled], write: Nota
     if not analysis.complete:
         lead = "The following equilibria were found."
     is_counted = bool(analysis.threshold and counted_by_threshold(analysis.threshold))
+    general = [f for f in families if not f.family.beyond_shares]
+    always = [f for f in general if write.brief and f.family.kind == "point" and _is_always(f.family)]
+    items = [say("For all parameter values, {}.", listed(map(_located, always)))] * bool(always)
+    named = analysis.counts.abbreviations if analysis.counts and write.brief else ()
+    items += [
+        _family(f, named, is_counted=is_counted) for f in general if not any(f is each for each in always)
+    ]
     blocks = [
         *paragraph(*opening, lead),
-        Bullets(tuple(_family(f, is_counted=is_counted) for f in families if not f.family.beyond_shares)),
+        Bullets(tuple(items)),
         *paragraph(_beyond_shares([f for f in families if f.family.beyond_shares])),
     ]
     return blocks if analysis.complete else blocks + warning("It is not proved that there are no others.")
@@ -133,13 +153,22 @@ def _conserved(analysis: Analysis, write: Notation) -> Text:
     )
 
 
-def _family(labelled: Labelled, *, is_counted: bool) -> Text:
+def _located(labelled: Labelled) -> Math:
+    point = labelled.write.point(value for _, value in labelled.family.coordinates)
+    return labelled.write.equal(labelled.name.tree, point, "point")
+
+
+def _is_always(family: Family) -> bool:
+    exists = family.condition if family.exists is None else family.exists
+    return sympy.And(family.special, exists) is sympy.true
+
+
+def _family(labelled: Labelled, named: Assignment, *, is_counted: bool) -> Text:
+    """A discriminant that holds one of the `named` polynomials waits for the table of counts."""
     family, write = labelled.family, labelled.write
     if family.kind == "point":
-        point = write.point(value for _, value in family.coordinates)
         condition = family.condition if family.exists is None else family.exists
-        located = write.equal(labelled.name.tree, point, "point")
-        return say("The point {}{}.", located, _existence(family, condition, write))
+        return say("The point {}{}.", _located(labelled), _existence(family, condition, write))
     states: Node = write.point(state for state, _ in family.coordinates)
     name = write.equal(labelled.name.tree, states)
     describe = _roots if family.kind == "roots" else _system
@@ -147,6 +176,7 @@ def _family(labelled: Labelled, *, is_counted: bool) -> Text:
         [
             say("The points {}{}", name, describe(family, write)),
             *_closed_roots(family, write),
+            _discriminant(family, write) if _named_discriminant(family, named) is None else (),
             _members(family, write, is_counted=is_counted),
         ]
     )
@@ -205,10 +235,21 @@ def _closed_roots(family: Family, write: Notation) -> list[Text]:
             write.only_if(root.exists, "if and only if {}", f"root-{i}-exists") or "for all parameter values"
         )
         sentences.append(say("The root {} gives an equilibrium {}.", write.show(value), when))
-    if family.discriminant is not None and not family.roots:
-        shown = write.show(write(family.discriminant, "discriminant"), key="discriminant")
-        sentences.append(say("The discriminant of the polynomial{} is {}.", write.ref("equation"), shown))
     return sentences
+
+
+def _discriminant(family: Family, write: Notation) -> Text:
+    if family.discriminant is None or family.roots:
+        return ()
+    shown = write.show(write(family.discriminant, "discriminant"), key="discriminant")
+    return say("The discriminant of the polynomial{} is {}.", write.ref("equation"), shown)
+
+
+def _named_discriminant(family: Family, named: Assignment) -> sympy.Basic | None:
+    if family.discriminant is None or family.roots:
+        return None
+    short = with_names(family.discriminant, named)
+    return None if short == family.discriminant else short
 
 
 def _is_short_root(roots: tuple[Root, ...]) -> bool:
@@ -226,10 +267,14 @@ def _members(family: Family, write: Notation, *, is_counted: bool) -> Text:
     return say("There is at least one such equilibrium {}.", when or always)
 
 
-def count_blocks(counts: CaseTable, kind: str, write: Notation) -> list[Block]:
+def count_blocks(
+    counts: CaseTable, kind: str, write: Notation, families: Sequence[Labelled] = ()
+) -> list[Block]:
     """`kind` is "interior ", or empty where the domain has no boundary."""
     if len(counts.cases) == 1:
-        return paragraph(f"For all parameter values the model has {_always(counts.cases[0], kind)}.")
+        return paragraph(f"For all parameter values the model has {always_count(counts.cases[0], kind)}.")
+    if write.brief and (only := one_case(counts, kind, write)):
+        return paragraph(only)
     informative = any(case.count and case.stable is not None for case in counts.cases)
     rows: list[list[Phrase]] = [
         [
@@ -242,10 +287,29 @@ def count_blocks(counts: CaseTable, kind: str, write: Notation) -> list[Block]:
     names = write.equations(counts.abbreviations, "case")
     lead = f"the number of distinct {kind}equilibria is as follows."
     opening = say("With {}, {}", write.show(*names, key="cases"), lead) if names else lead.capitalize()
+    discriminants = [
+        say("The discriminant of the polynomial{} is {}.", each.write.ref("equation"), write(short))
+        for each in families
+        if write.brief and (short := _named_discriminant(each.family, counts.abbreviations)) is not None
+    ]
+    if discriminants:
+        opening = joined([say("Let {}.", write.show(*names, key="cases")), *discriminants, lead.capitalize()])
     return [*paragraph(opening), table(["Case", "Equilibria", "Linearly stable"], rows, numeric=(1, 2))]
 
 
-def _always(case: CountCase, kind: str) -> str:
+def one_case(counts: CaseTable, kind: str, write: Notation) -> Text:
+    """The whole table in two sentences, if only one of its cases has any."""
+    some = [case for case in counts.cases if case.count != 0]
+    if len(some) != 1 or counts.abbreviations or some[0].otherwise:
+        return ()
+    return say(
+        "If {}, the model has {}. Otherwise it has none.",
+        write(some[0].condition),
+        always_count(some[0], kind),
+    )
+
+
+def always_count(case: CountCase, kind: str) -> str:
     if case.count is None:
         return f"infinitely many {kind}equilibria"
     number = "exactly " * bool(case.count) + counted(case.count, f"{kind}equilibrium", f"{kind}equilibria")
@@ -253,4 +317,5 @@ def _always(case: CountCase, kind: str) -> str:
         return number
     if case.count == 1:
         return f"{number}, which is {'not ' * (not case.stable)}linearly stable"
-    return f"{number}, {case.stable or 'none'} of them linearly stable"
+    stable = counted(case.stable, "", " ").strip() if case.stable else "none"
+    return f"{number}, {stable} of them linearly stable"

@@ -1,55 +1,99 @@
 """One claim with its verdict, its counterexample and its correction."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
-from sympy import CRootOf, Expr, Symbol
-from sympy.logic.boolalg import Boolean
+from sympy import Expr, Symbol
 
-from symfish.audit import Correction, ExactPoint, Finding, Side
-from symfish.derivation import MAIN, Claim
+from symfish.audit import Correction, Finding, Proof
+from symfish.derivation import Claim
 from symfish.language import tree
 from symfish.language.tree import Marked, Name, Node
-from symfish.report.document import Card, Code, Display, Math, Text, joined, listed, say
+from symfish.report.document import Card, Code, Display, Math, Ref, Text, joined, listed, say
 from symfish.report.math import latex
-from symfish.report.words.glossary import THEOREMS
+from symfish.report.words.claim_proof import ALGEBRAIC, claim_steps
+from symfish.report.words.exact_points import coordinates, each_coordinate, point_sentence, relevant
+from symfish.report.words.introduced_names import renamed
 from symfish.report.words.model_statement import defining
 from symfish.report.words.notation import Notation
+from symfish.report.words.ordinary import word_of
+from symfish.report.words.statements import Speaker, as_sentence, conjuncts
 
-_LONGEST_ROOT = 90
-_LONGEST_SIDES = 18
 _LONGEST_SUMMARY = 60
+_LABELLED = ("Counterexample", "Proposed fix")
+"""The lines of a harmless slip that keep their label when they are run together."""
 
 
-def finding_card(
-    finding: Finding, write: Notation | None = None, *, name_model: bool = False, terse: bool = False
-) -> Card:
-    """`terse` is for a terminal, beside the file: a claim that holds is named and no more."""
-    claim = finding.claim
-    write = write or _notation(claim)
-    brief = finding.verdict in ("verified", "unchecked") and finding.accepted
-    where = [claim.where, model_name(claim.model) * (name_model and bool(claim.statement))]
-    if not brief:
-        lines = _lines(finding, write, terse=terse)
-    elif not terse:
-        lines = [("", _one_paragraph(finding, write))]
-    else:
-        where.append(finding.method * bool(claim.statement))
-        lines = [("", _excluded(finding, write) if claim.statement else write.sentence(claim.note))]
+@dataclass(frozen=True)
+class Setting:
+    """What a report has said of a model, for the claims on it."""
+
+    write: Notation
+    own: frozenset[str] = frozenset()
+    """The names that the author has declared or defined."""
+    names: Mapping[Symbol, Expr] = field(default_factory=dict)
+    """Those that a correction may use, with what they stand for."""
+    named_at: Mapping[Symbol, Ref] = field(default_factory=dict)
+    called: Text = ()
+    """The model, where the claims are on several."""
+    values: Mapping[Symbol, Expr] = field(default_factory=dict)
+    letters: Mapping[Node, Node] = field(default_factory=dict)
+    """The report's names for pay-offs and costates."""
+
+    @staticmethod
+    def alone(claim: Claim) -> "Setting":
+        return Setting(_notation(claim))
+
+    def speaker(self, claim: Claim) -> Speaker:
+        own = self.own | {*claim.variables, *(d.name for d in claim.definitions)}
+        letters = {word: letter for word, letter in self.letters.items() if word_of(letter) not in own}
+        return Speaker(self.write, own, values=self.values, letters=letters)
+
+
+def terminal_card(finding: Finding) -> Card:
+    """Beside the file, and in its notation. A claim that holds is named and no more."""
+    claim, write = finding.claim, _notation(finding.claim)
+    brief = _is_brief(finding)
+    where = [claim.where, finding.method * (brief and bool(claim.statement))]
+    lines = _terminal_lines(finding, write)
+    if brief:
+        excluded = say("Points with {} are left out.", _poles(finding, write)) if finding.excluded else ()
+        lines = [("", excluded if claim.statement else write.sentence(claim.note))]
         lines.append(("Caveat", write.sentence(finding.caveat)))
-    return Card(
-        finding.verdict,
-        claim.id,
-        "; ".join(filter(None, where)),
-        str(claim.place),
-        (finding.method,) if brief and not terse and claim.statement else _remarks(finding, weigh=terse),
-        tuple((label, text) for label, text in lines if text),
-        brief,
-    )
+    return _card(finding, "; ".join(filter(None, where)), _remarks(finding, weigh=True), lines)
 
 
-def model_name(name: str) -> str:
-    return "main model" if name == MAIN else f"model “{name}”"
+def report_card(finding: Finding, setting: Setting, proofs: Mapping[str, Proof] | None = None) -> Card:
+    """In words and ordinary mathematics. With `proofs` a verified claim has its steps."""
+    claim, speak = finding.claim, setting.speaker(finding.claim)
+    model = setting.called if claim.statement else ()
+    if finding.verdict == "refuted" and claim.impact == "harmless" and finding.accepted:
+        lines = [("", say("Claimed: {}.", claim_clause(finding, speak))), ("", _meanings(claim, speak))]
+        lines += _report_lines(finding, setting, "Correct: ")[1:]
+        run_on = joined(
+            say("{}: {}", label, text) if label in _LABELLED else text for label, text in lines if text
+        )
+        card = _card(finding, claim.where, _remarks(finding, weigh=False), [("", run_on)])
+        return replace(card, model=model, brief=True)
+    if not _is_brief(finding):
+        lines = _report_lines(finding, setting)
+        return replace(_card(finding, claim.where, _remarks(finding, weigh=False), lines), model=model)
+    method = ALGEBRAIC.get(finding.method, finding.method) * bool(claim.statement)
+    card = _card(finding, claim.where, (method,) * bool(method), [("", _one_paragraph(finding, speak))])
+    if proofs is None or claim.statement is None or claim.exists:
+        return card
+    return replace(card, proof=claim_steps(finding, proofs.get(claim.id), speak))
+
+
+def _card(finding: Finding, where: str, remarks: tuple[str, ...], lines: list[tuple[str, Text]]) -> Card:
+    said = tuple((label, text) for label, text in lines if text)
+    claim = finding.claim
+    return Card(finding.verdict, claim.id, where, str(claim.place), remarks, said, _is_brief(finding))
+
+
+def _is_brief(finding: Finding) -> bool:
+    return finding.verdict in ("verified", "unchecked") and finding.accepted
 
 
 def _notation(claim: Claim) -> Notation:
@@ -71,63 +115,136 @@ def _remarks(finding: Finding, *, weigh: bool) -> tuple[str, ...]:
     return tuple(filter(None, remarks))
 
 
-def _is_argued(finding: Finding) -> bool:
-    """Whether its reason is a proof in words, as for a theorem on the long run."""
-    return finding.method in THEOREMS
-
-
-def _one_paragraph(finding: Finding, write: Notation) -> Text:
+def claim_clause(finding: Finding, speak: Speaker) -> Text:
     claim = finding.claim
+    statement = _printed(claim, finding.correction)
+    return speak.claim(claim.given.tree if claim.given else None, statement, exists=claim.exists)
+
+
+def correction_sentence(finding: Finding, setting: Setting, lead: str = "") -> Text:
+    """The hypothesis that it lacks, or else the statement as it should be, after the `lead`."""
+    claim, correction = finding.claim, finding.correction
+    if correction is None or claim.statement is None:
+        return ()
+    speak, mended = setting.speaker(claim), _corrected(claim, correction)
+    taken = {*claim.variables, *(d.name for d in claim.definitions)}
+    names = {n: v for n, v in setting.names.items() if taken.isdisjoint(s.name for s in (n, *v.free_symbols))}
+    short = renamed(mended, names)
+    used = [
+        name for name in setting.named_at if Name(name.name) in set(tree.walk(short)) - set(tree.walk(mended))
+    ]
+    where = say(", with {} as in{}", speak.write.symbols(used), setting.named_at[used[0]]) if used else ()
+    given = claim.given.tree if claim.given else None
+    if added := _added_hypotheses(short, claim.statement.tree):
+        parts = (part.inner if speak.is_wordy(part) else part for part in added)
+        return say(
+            "It is true if also {}{}.", speak.under(given).clause(tree.Logic("and", tuple(parts))), where
+        )
+    # A hypothesis that is changed is shown among the others.
+    is_whole = not given or (isinstance(short, tree.Logic) and short.operator == "=>")
+    said = say(
+        "{}{}", speak.claim(given, short) if is_whole else speak.under(given).claim(None, short), where
+    )
+    return say("{}{}.", lead, said) if lead else as_sentence(said if is_whole else say("then {}", said))
+
+
+def _added_hypotheses(mended: Node, printed: Node) -> list[Marked]:
+    """None unless the correction does nothing but add them."""
+    if not isinstance(mended, tree.Logic) or mended.operator != "=>":
+        return []
+    premises, conclusion = conjuncts(mended.operands[0]), conjuncts(mended.operands[1])
+    kept = [part for part in premises if not isinstance(part, Marked)]
+    shapes: list[tuple[list[Node], list[Node]]] = [([], conjuncts(printed))]
+    if isinstance(printed, tree.Logic) and printed.operator == "=>":
+        shapes.append((conjuncts(printed.operands[0]), conjuncts(printed.operands[1])))
+    return [part for part in premises if isinstance(part, Marked)] if (kept, conclusion) in shapes else []
+
+
+def _one_paragraph(finding: Finding, speak: Speaker) -> Text:
+    claim, write = finding.claim, speak.write
     if claim.statement is None:
         return write.sentence(claim.note)
-    statement = write(write.dressed(claim.statement.tree))
-    given = write(write.dressed(claim.given.tree)) if claim.given else None
-    if claim.exists:
-        said = say("At some point{}, {}.", say(" with {}", given) if given else (), statement)
-    else:
-        said = say("Given {}: {}.", given, statement) if given else say("{}.", statement)
-    defined = _defined(claim, write)
+    witness = finding.witness and relevant(finding.witness)
     return joined(
         [
-            said,
-            say("Here {}.", defined) if defined else (),
-            say("A witness is {}.", _coordinates(_relevant(finding.witness), claim, write))
-            if finding.witness and _relevant(finding.witness).values
-            else (),
-            say("Indeed {}.", write(write.dressed(finding.certificate))) if finding.certificate else (),
-            write.sentence(finding.reason) if _is_argued(finding) else (),
-            _excluded(finding, write),
-            write.sentence(finding.caveat),
-            write.sentence(claim.note),
+            as_sentence(claim_clause(finding, speak)),
+            _meanings(claim, speak),
+            say("A witness is {}.", coordinates(witness, claim, write)) if witness and witness.values else (),
+            speak.prose(finding.reason) if claim.exists and not witness else (),
+            speak.prose(finding.caveat),
+            speak.prose(claim.note),
         ]
     )
 
 
-def _lines(finding: Finding, write: Notation, *, terse: bool) -> list[tuple[str, Text]]:
+def _meanings(claim: Claim, speak: Speaker) -> Text:
+    meanings = listed(speak.formula(defining(d, speak.write).tree) for d in claim.definitions)
+    return say("Here {}.", meanings) if meanings else ()
+
+
+def _report_lines(finding: Finding, setting: Setting, lead: str = "") -> list[tuple[str, Text]]:
+    claim, speak, write = finding.claim, setting.speaker(finding.claim), setting.write
+    point = (found := finding.counterexample or finding.witness) and relevant(found)
+    is_proposed = finding.correction and finding.correction.kind == "author"
+    fix = as_sentence(speak.claim(None, claim.fix.tree)) if claim.fix and _has_other_fix(finding) else ()
+    example = point_sentence(point, coordinates(point, claim, write), claim, write, speak) if point else ()
+    is_routine = claim.exists and finding.verdict == "refuted" and ALGEBRAIC.get(finding.method) == ""
+    reason = say("There is no such point.") if is_routine else speak.prose(finding.reason)
+    stated = as_sentence(claim_clause(finding, speak)) if claim.statement else ()
+    return [
+        ("Claim", joined([stated, _meanings(claim, speak)])),
+        (
+            "Correction",
+            joined(
+                [
+                    correction_sentence(finding, setting, lead),
+                    "The derivation file proposes it." * bool(is_proposed),
+                ]
+            ),
+        ),
+        (
+            "Counterexample" if finding.counterexample else "Witness",
+            joined([example, reason]) if example else (),
+        ),
+        ("Reason", () if example else reason),
+        ("Caveat", speak.prose(finding.caveat)),
+        ("Evidence", say("{} This is no proof.", speak.prose(finding.evidence)) if finding.evidence else ()),
+        ("Proposed fix", say("{} ({})", fix, finding.fix_verdict or "") if fix else ()),
+        ("Note", speak.prose(claim.note)),
+    ]
+
+
+def _terminal_lines(finding: Finding, write: Notation) -> list[tuple[str, Text]]:
     claim, correction = finding.claim, finding.correction
-    point = finding.counterexample or finding.witness
+    point = (found := finding.counterexample or finding.witness) and relevant(found)
     reason = [
         write.sentence(finding.reason),
         _shown(finding.certificate, write) if finding.certificate else (),
     ]
-    evidence = say("{} This is no proof.", write.sentence(finding.evidence)) if finding.evidence else ()
-    point = point and _relevant(point)
-    place = _each_coordinate(point, write) if terse else _coordinates(point, claim, write)
+    stated = _shown(_printed(claim, correction), write) if claim.statement else ()
+    fix = (
+        say("{} ({})", write(write.dressed(claim.fix.tree)), finding.fix_verdict or "")
+        if claim.fix and _has_other_fix(finding)
+        else ()
+    )
     return [
         ("Given", (write(write.dressed(claim.given.tree)),) if claim.given else ()),
         ("With", _defined(claim, write)),
-        ("Claim", _claimed(claim, correction, write)),
+        ("Claim", say("At some point, {}", stated) if claim.exists else stated),
         ("Correction", _shown(_corrected(claim, correction), write) if correction else ()),
-        ("Change", _change(correction, write, terse=terse) if correction else ()),
-        *(_to_paste(finding) if terse else ()),
+        ("Change", _change(correction, write) if correction else ()),
+        *_to_paste(finding),
         (
             "Counterexample" if finding.counterexample else "Witness",
-            _point(point, place, claim, write, terse=terse) if point else (),
+            point_sentence(point, each_coordinate(point, write), claim, write, None) if point else (),
         ),
         ("Reason", joined(reason)),
         ("Caveat", write.sentence(finding.caveat)),
-        ("Evidence", evidence),
-        ("Proposed fix", _proposed_fix(finding, write)),
+        (
+            "Evidence",
+            say("{} This is no proof.", write.sentence(finding.evidence)) if finding.evidence else (),
+        ),
+        ("Proposed fix", fix),
         ("Left out", say("Points with {}.", _poles(finding, write)) if finding.excluded else ()),
         ("Note", write.sentence(claim.note)),
     ]
@@ -149,15 +266,14 @@ def _shown(node: Node, write: Notation) -> Text:
     return (Display((write(write.dressed(node)),)),)
 
 
-def _claimed(claim: Claim, correction: Correction | None, write: Notation) -> Text:
-    if claim.statement is None:
-        return ()
-    printed = claim.statement.tree
-    if correction and correction.kind in ("edit", "value"):
-        printed = _marked(
-            printed, {node.span for node in tree.walk(correction.tree) if isinstance(node, Marked)}
-        )
-    return say("At some point, {}", write(write.dressed(printed))) if claim.exists else _shown(printed, write)
+def _printed(claim: Claim, correction: Correction | None) -> Node:
+    """The statement, with a mark on what the correction replaces."""
+    assert claim.statement is not None
+    if not correction or correction.kind not in ("edit", "value"):
+        return claim.statement.tree
+    return _marked(
+        claim.statement.tree, {n.span for n in tree.walk(correction.tree) if isinstance(n, Marked)}
+    )
 
 
 def _corrected(claim: Claim, correction: Correction) -> Node:
@@ -167,18 +283,17 @@ def _corrected(claim: Claim, correction: Correction) -> Node:
 
 
 def _marked(node: Node, spans: set[tuple[int, int]]) -> Node:
-    """The printed form with what the correction replaces marked."""
     if node.span in spans and node.span != (0, 0):
         return Marked(node)
     return tree.map_children(node, lambda child: _marked(child, spans))
 
 
-def _change(correction: Correction, write: Notation, *, terse: bool) -> Text:
+def _change(correction: Correction, write: Notation) -> Text:
     if correction.kind == "author":
         return say("The correction is the one that the derivation file proposes.")
     marked = any(isinstance(n, Marked) for n in tree.walk(correction.tree))
     repeats = correction.kind == "value" and len(correction.summary) > _LONGEST_SUMMARY
-    return () if marked and (repeats or not terse) else write.sentence(correction.summary)
+    return () if marked and repeats else write.sentence(correction.summary)
 
 
 def _defined(claim: Claim, write: Notation) -> Text:
@@ -188,92 +303,13 @@ def _defined(claim: Claim, write: Notation) -> Text:
     return joined([listed(meanings), real], ", and ")
 
 
-def _relevant(point: ExactPoint) -> ExactPoint:
-    return replace(point, values=tuple(pair for pair in point.values if pair[0] not in point.idle))
-
-
-def _each_coordinate(point: ExactPoint | None, write: Notation) -> Text:
-    return joined((_coordinate((name,), value, write) for name, value in point.values), ", ") if point else ()
-
-
-def _coordinates(point: ExactPoint | None, claim: Claim, write: Notation) -> Text:
-    """The same in short: equal values once, and none that the hypotheses spell out."""
-    if point is None:
-        return ()
-    given = _given_numbers(claim)
-    groups: dict[Expr, tuple[Symbol, ...]] = {}
-    for name, value in point.values:
-        if name.name not in given:
-            groups[value] = (*groups.get(value, ()), name)
-    own = joined((_coordinate(names, value, write) for value, names in groups.items()), ", ")
-    if len(point.values) == sum(map(len, groups.values())):
-        return own
-    return say("{} and the given values", own) if own else say("the given values")
-
-
-def _given_numbers(claim: Claim) -> set[str]:
-    given = claim.given.tree if claim.given else None
-    names = set()
-    for part in given.operands if isinstance(given, tree.Logic) and given.operator == "and" else (given,):
-        match part:
-            case tree.Compare((Name(name), tree.Number()), ("=",)):
-                names.add(name)
-    return names
-
-
-def _coordinate(names: tuple[Symbol, ...], value: Expr, write: Notation) -> Text:
-    *others, last = map(write.tree, names)
-    chain = write.number(last, value).tree
-    if others and isinstance(chain, tree.Compare):
-        chain = tree.Compare((*others, *chain.operands), ("=",) * len(others) + chain.operators)
-    match write.tree(value) if isinstance(value, CRootOf) and len(str(value)) < _LONGEST_ROOT else None:
-        case tree.Call("rootof", (polynomial, _)):
-            return say("{} (a root of {})", write(chain), write(polynomial))
-    return (write(chain),)
-
-
-def _point(point: ExactPoint, place: Text, claim: Claim, write: Notation, *, terse: bool) -> Text:
-    """The claim's long sides are called left and right, and not printed again."""
-    # A side that is one of the coordinates would be said twice.
-    said = set() if terse else {Name(name.name) for name, _ in point.values}
-    sides = listed(_side(side, write) for side in point.sides if side.formula not in said)
-    statement = claim.statement.tree if claim.statement else None
-    match point.sides:
-        case Side(left, first), Side(right, second) if first is not None and second is not None:
-            whole = isinstance(statement, tree.Compare) and statement.operands == (left, right)
-            if whole and len(list(tree.walk(left))) + len(list(tree.walk(right))) > _LONGEST_SIDES:
-                sides = say(
-                    "the left side is {} and the right side {}", write.amount(first), write.amount(second)
-                )
-    if not place:
-        return say("In fact {}.", sides) if sides else ()
-    if isinstance(place[0], str):
-        return say("At {}, {}.", place, sides) if sides else say("At {}.", place)
-    return say("{}{}.", place, say(", where {}", sides) if sides else ())
-
-
-def _side(side: Side, write: Notation) -> Text:
-    formula = write.dressed(side.formula)
-    if side.value is None:
-        return say("{} has no value", write(formula))
-    if isinstance(side.value, Boolean) and not isinstance(side.value, Expr):
-        return say("{} is {}", write(formula), "true" if side.value else "false")
-    if isinstance(formula, tree.Number):
-        return ()
-    return (write.number(formula, side.value),)
-
-
-def _proposed_fix(finding: Finding, write: Notation) -> Text:
-    if finding.claim.fix is None or finding.fix_verdict is None:
-        return ()
-    if finding.correction and finding.correction.kind == "author" and finding.fix_verdict == "verified":
-        return ()
-    return say("{} ({})", write(write.dressed(finding.claim.fix.tree)), finding.fix_verdict)
+def _has_other_fix(finding: Finding) -> bool:
+    """Whether the file's `fix` has a verdict that is not shown as the correction."""
+    is_shown = (
+        finding.correction and finding.correction.kind == "author" and finding.fix_verdict == "verified"
+    )
+    return finding.fix_verdict is not None and not is_shown
 
 
 def _poles(finding: Finding, write: Notation) -> Text:
     return listed(map(write.zero, finding.excluded), "or")
-
-
-def _excluded(finding: Finding, write: Notation) -> Text:
-    return say("Points with {} are left out.", _poles(finding, write)) if finding.excluded else ()

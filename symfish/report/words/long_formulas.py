@@ -30,7 +30,7 @@ class _Namer:
     def blocks(self, blocks: Sequence[Block]) -> Iterator[Block]:
         for block in blocks:
             match block:
-                case doc.Paragraph(text):
+                case doc.Paragraph(text) | doc.Steps(text):
                     yield replace(block, text=joined([self._text(text), self._explanation()]))
                 case doc.Bullets(items):
                     yield doc.Bullets(

@@ -1,12 +1,14 @@
 """The theorems on the long run, each with its proof."""
 
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
 import sympy
 
 from symfish.analysis.results import Analysis, Step, Theorem
 from symfish.language import tree
-from symfish.report.document import Block, Phrase, Strong, Text, listed, paragraph, say
+from symfish.report.document import Block, Phrase, Steps, Strong, Text, joined, listed, paragraph, say
 from symfish.report.words.notation import Notation
 from symfish.report.words.threshold import Terms
 
@@ -20,28 +22,44 @@ _LONGEST_INLINE = 14
 """Operations in a formula that is not set off."""
 
 
-def long_run_blocks(analysis: Analysis, write: Notation) -> list[Block]:
+def long_run_blocks(analysis: Analysis, write: Notation, *, is_familiar: bool = False) -> list[Block]:
+    """If the report has proved such theorems already, these proofs are left to those who ask."""
     if (found := analysis.long_run) is None:
         return []
-    terms = Terms.of(analysis)
-    kinds = {"disease-free": terms.healthy, "endemic": terms.endemic}
-    bounds = listed(write(share < 1) for share in found.shares)
-    blocks = paragraph(say("Here {}.", bounds) if bounds and found.theorems else ())
-    for theorem in found.theorems:
-        claim = _statement(theorem, kinds.get(theorem.subject, theorem.subject), write)
-        blocks += paragraph(Strong(_TITLES[theorem.kind]), claim)
-        blocks += paragraph(Strong("Proof."), *(_sentence(step, write) for step in theorem.proof))
+    kinds, statements = _kinds(analysis), theorem_statements(analysis, write)
+    proofs = [joined(_proof(theorem.proof, write)) for theorem in found.theorems]
+    lead, claims = statements[: len(statements) - len(proofs)], statements[len(statements) - len(proofs) :]
+    blocks = paragraph(*statements) + write.steps(*proofs) if is_familiar else paragraph(*lead)
+    for theorem, claim, proof in () if is_familiar else zip(found.theorems, claims, proofs, strict=True):
+        blocks += paragraph(claim) if write.brief else paragraph(Strong(_TITLES[theorem.kind]), claim)
+        blocks += [Steps(proof, is_open=True)] if write.brief else paragraph(Strong("Proof."), proof)
     topics = {
         "bounded": "boundedness",
         "permanence": "permanence",
         "cycle": "a closed orbit",
         "global stability": "global stability",
     }
+    unproved = [t for t in found.unproved if t != "interior" or "endemic" not in found.unproved]
     missing = listed(
-        (topics.get(t) or f"global stability of the {kinds.get(t, t)} equilibrium" for t in found.unproved),
+        (topics.get(t) or f"global stability of the {kinds.get(t, t)} equilibrium" for t in unproved),
         "or",
     )
     return blocks + paragraph(say("No proof was found of {}.", missing) if missing else ())
+
+
+def _kinds(analysis: Analysis) -> dict[str, str]:
+    terms = Terms.of(analysis)
+    return {"disease-free": terms.healthy, "endemic": terms.endemic}
+
+
+def theorem_statements(analysis: Analysis, write: Notation) -> list[Text]:
+    """A sentence for each theorem, after one on the shares if they assume any."""
+    found, kinds = analysis.long_run, _kinds(analysis)
+    if found is None or not found.theorems:
+        return []
+    bounds = listed(write(share < 1) for share in found.shares)
+    claims = [_statement(each, kinds.get(each.subject, each.subject), write) for each in found.theorems]
+    return [say("Here {}.", bounds), *claims] if bounds else claims
 
 
 def _statement(theorem: Theorem, kind: str, write: Notation) -> Text:
@@ -65,6 +83,23 @@ def _statement(theorem: Theorem, kind: str, write: Notation) -> Text:
             write(write.point(theorem.limit)),
         )
     return say("{} solution{} tends to the {} equilibrium.", lead, starts, kind)
+
+
+def _proof(steps: Sequence[Step], write: Notation) -> Iterator[Text]:
+    """A step that is taken for one state after another is told once."""
+    for _, alike in groupby(steps, key=lambda step: step.text if _state_of(step) else step):
+        first, *others = alike
+        states = joined((write(state) for step in others if (state := _state_of(step))), ", then for ")
+        yield joined([_sentence(first, write), say("The same then goes for {}.", states) if others else ()])
+
+
+def _state_of(step: Step) -> sympy.Symbol | None:
+    """The one state of which the step speaks, if its formulas say no more than that it is 0."""
+    state = step.formulas[-1] if step.formulas else None
+    if not isinstance(state, sympy.Symbol):
+        return None
+    zero = sympy.Eq(state, 0, evaluate=False)
+    return state if all(part in (state, zero, (state,), (zero,)) for part in step.formulas) else None
 
 
 def _sentence(step: Step, write: Notation) -> Text:

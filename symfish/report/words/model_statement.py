@@ -1,6 +1,6 @@
 """A model as it was read: its equations, symbols, assumptions and definitions."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from sympy import Symbol
@@ -9,14 +9,26 @@ from sympy.logic.boolalg import Boolean
 from symfish.language.evaluation import Definition
 from symfish.language.tree import Call, Logic, Name
 from symfish.model import Model
-from symfish.report.document import Block, Math, Phrase, Text, joined, paragraph, say, table
+from symfish.report.document import Block, Math, Phrase, Text, joined, listed, paragraph, say, table
 from symfish.report.words.notation import Notation
 
 _RANGES = {"positive": "positive", "nonnegative": "non-negative", "real": "real"}
 
 
-def model_blocks(model: Model, write: Notation, defined: Collection[str] | None = None) -> list[Block]:
-    """`defined` names the definitions to list, if not all: a reduction or a fishery explains its own."""
+def model_blocks(
+    model: Model, write: Notation, defined: Collection[str] | None = None, earlier: Sequence[Model] = ()
+) -> list[Block]:
+    """`defined` names the definitions to list, if not all: a reduction or a fishery explains its own.
+
+    After `earlier` models, a brief report says only what is new about the symbols.
+    """
+    if earlier and write.brief:
+        return paragraph(
+            say("{} {}.", equations_are(model), write.rates(model.equations, "rate")),
+            say("Here {} is the time.", write(model.time)) if model.time else "",
+            _new_symbols(model, write, earlier),
+            *conventions(model, write, defined),
+        )
     known = {*model.values, *model.initial, *(name for name, text in model.descriptions.items() if text)}
     roles = {"State": model.states, "Parameter": model.parameters}
     # A table of nothing but ranges is better said in a sentence.
@@ -29,11 +41,30 @@ def model_blocks(model: Model, write: Notation, defined: Collection[str] | None 
             say("{} {}.", equations_are(model), write.rates(model.equations, "rate")),
             say("Here {} is the time.", write(model.time)) if model.time else "",
             signs_sentence(model, write, bare),
-            f"The {'other ' * bool(bare)}symbols are as follows." * bool(tables),
+            f"The {'other ' * bool(bare)}symbols are as follows." * (bool(tables) and not write.brief),
         ),
         *tables,
         *paragraph(*conventions(model, write, defined)),
     ]
+
+
+def _new_symbols(model: Model, write: Notation, earlier: Sequence[Model]) -> Text:
+    """A symbol is as before if it is so in the last model that has it."""
+    known = [
+        {name: (sign, each.descriptions.get(name) or "") for name, sign in each.signs.items()}
+        for each in (*earlier, model)
+    ]
+    before = {name: said for each in known[:-1] for name, said in each.items()}
+    new = [name for name, said in known[-1].items() if before.get(name) != said]
+    others = ("The other" if new else "Its") + " symbols are as before."
+    numbers = {name: value for old in earlier for name, value in old.values.items()}
+    changed = {name: value for name, value in model.values.items() if numbers.get(name) != value}
+    values = say("Its new values are {}." if numbers else "Its values are {}.", write.given_values(changed))
+    sentences: list[Phrase] = [
+        signs_sentence(model, write, new, described=True),
+        others * (len(new) < len(model.signs)),
+    ]
+    return joined([*sentences, values if changed else ()])
 
 
 def equations_are(model: Model) -> str:
@@ -69,11 +100,18 @@ def conventions(model: Model, write: Notation, defined: Collection[str] | None =
     ]
 
 
-def signs_sentence(model: Model, write: Notation, names: Collection[Symbol]) -> Text:
+def signs_sentence(
+    model: Model, write: Notation, names: Collection[Symbol], *, described: bool = False
+) -> Text:
     """The ranges of some symbols, for a model that has no table of its own."""
+
+    def named(name: Symbol) -> Text:
+        meaning = model.descriptions.get(name, "") * described
+        return say("{} ({})", write(name), write.prose(meaning)) if meaning else (write(name),)
+
     groups = {sign: [s for s in names if model.signs[s] == sign] for sign in _RANGES}
     phrases = [
-        say("{} {} {}", write.symbols(group), "are" if len(group) > 1 else "is", _RANGES[sign])
+        say("{} {} {}", listed(map(named, group)), "are" if len(group) > 1 else "is", _RANGES[sign])
         for sign, group in groups.items()
         if group
     ]

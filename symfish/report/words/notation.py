@@ -22,7 +22,20 @@ from symfish.language.tree import Name, Node
 from symfish.language.vocabulary import FUNCTION_NAMES, Vocabulary
 from symfish.language.words import BARE_WORDS, CALLED_WORDS, CONSTANTS
 from symfish.model import Model
-from symfish.report.document import Code, Display, Math, Ref, Text, joined, listed, say
+from symfish.report.document import (
+    Block,
+    Code,
+    Display,
+    Math,
+    Phrase,
+    Ref,
+    Steps,
+    Text,
+    joined,
+    listed,
+    paragraph,
+    say,
+)
 from symfish.report.math import Bracketed, CommaList, Verbatim, Words
 from symfish.report.words.decimals import decimal, is_short, whole
 from symfish.report.words.definitions import used_definitions, with_names
@@ -50,6 +63,9 @@ class Notation:
     starred: frozenset[str] = frozenset()
     defined: tuple[tuple[Symbol, Expr], ...] = ()
     """Names that are printed in the place of the formulas that they stand for, the innermost first."""
+    brief: bool = False
+    """Routine steps take a line, or are left to the proofs."""
+    proofs: bool = False
 
     @staticmethod
     def of(model: Model, scope: str = "model") -> Notation:
@@ -203,6 +219,12 @@ class Notation:
 
     def show(self, *formulas: Math, key: str = "") -> Display:
         return Display(formulas, key and self.label(key))
+
+    def steps(self, *sentences: Phrase) -> list[Block]:
+        """Working that a brief report shows only among its proofs."""
+        if not self.brief:
+            return paragraph(*sentences)
+        return [Steps(text)] if self.proofs and (text := joined(sentences)) else []
 
     def only_if(self, condition: Basic, template: str, key: str = "") -> Text:
         """The phrase with the condition in it, or nothing if the condition is always true."""

@@ -110,7 +110,14 @@ def aggregation_blocks(aggregation: Aggregation, write: Notation, result: Text) 
         else (),
         _validity(aggregation, write),
     )
-    if aggregation.others:
+    if aggregation.others and write.brief:
+        unused = joined(_other_branch(other, write) for other in aggregation.others)
+        blocks += paragraph(
+            say("Not used here is the fast equilibrium {}", unused)
+            if len(aggregation.others) == 1
+            else say("These fast equilibria are not used here: {}", unused)
+        )
+    elif aggregation.others:
         others = counted(len(aggregation.others), "other equilibrium", "other equilibria")
         blocks += paragraph(f"The fast subsystem has {others}, not used here:")
         blocks.append(Bullets(tuple(_other_branch(other, write) for other in aggregation.others)))
@@ -229,7 +236,11 @@ def dulac_blocks(dulac: Dulac, write: Notation) -> list[Block]:
 
 def by_cases(left: Node, cases: tuple[Conditional, ...], write: Notation, key: str) -> Text:
     """left = the value of each case: beside a brace if they are short, and else one after another."""
-    if len(cases) > 1 and all(sympy.count_ops(case.value) <= _LONGEST_BRACED for case in cases):
+    if (
+        len(cases) > 1
+        and not write.brief
+        and all(sympy.count_ops(case.value) <= _LONGEST_BRACED for case in cases)
+    ):
         parts = (write.tree(part) for case in cases for part in (case.value, case.condition))
         return (write.show(write.equal(left, call("piecewise", *parts), key)),)
     phrases = [

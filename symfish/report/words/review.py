@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import groupby
 
-from symfish.audit import Audit, Finding
+from symfish.audit import Audit, Finding, Proof
 from symfish.report.document import (
     Block,
     Bullets,
     Card,
     Code,
     Document,
+    Math,
     Tally,
     Text,
     joined,
@@ -21,7 +22,7 @@ from symfish.report.document import (
     warning,
 )
 from symfish.report.words.equilibria import counted
-from symfish.report.words.finding import finding_card
+from symfish.report.words.finding import Setting, correction_sentence, report_card, terminal_card
 from symfish.report.words.notation import Notation
 
 _LONGEST_QUOTE = 400
@@ -34,16 +35,18 @@ def is_review(audit: Audit) -> bool:
 
 def review_listing(audit: Audit) -> Document:
     """For a terminal."""
-    errors = [_card(f, terse=True) for f in audit.findings if f.verdict == "refuted"]
+    errors = [_card(f) for f in audit.findings if f.verdict == "refuted"]
     others = [_line(finding) for finding in audit.findings if finding.verdict != "refuted"]
     blocks = [*errors, *paragraph(_extent(audit)), *_systems(audit), *(line for line, _ in groupby(others))]
     return Document("", (*blocks, *paragraph(_outcome(audit))))
 
 
-def review_blocks(audit: Audit, notations: Mapping[str, Notation]) -> list[Block]:
+def review_blocks(
+    audit: Audit, settings: Mapping[str, Setting], proofs: Mapping[str, Proof] | None
+) -> list[Block]:
     errors = [finding for finding in audit.findings if finding.verdict == "refuted"]
     blocks = paragraph(_outcome(audit))
-    blocks += [Bullets(tuple(map(_error_in_short, errors)))] * bool(errors)
+    blocks += [Bullets(tuple(_error_in_short(f, settings) for f in errors))] * bool(errors)
     blocks += paragraph(_extent(audit)) + _systems(audit)
     blocks += [block for doubt in audit.warnings for block in warning(Notation().sentence(doubt))]
     blocks.append(Tally(audit.tally))
@@ -51,7 +54,10 @@ def review_blocks(audit: Audit, notations: Mapping[str, Notation]) -> list[Block
         audit.findings, key=lambda finding: finding.claim.recognised and finding.claim.recognised.file
     )
     for number, (file, findings) in enumerate(files, 1):
-        cards = [_card(finding, notations.get(finding.claim.model)) for finding in findings]
+        cards = [
+            _card(finding, settings.get(finding.claim.model) or Setting.alone(finding.claim), proofs)
+            for finding in sorted(findings, key=lambda finding: finding.claim.place.line)
+        ]
         blocks += section(f"The formulas of {file}", f"review:{number}", cards)
     return blocks
 
@@ -97,17 +103,20 @@ def _reading(finding: Finding, write: Notation) -> Text:
     return write.sentence(claim.recognised.reading) if claim.recognised and claim.statement else ()
 
 
-def _card(finding: Finding, write: Notation | None = None, *, terse: bool = False) -> Card:
+def _card(
+    finding: Finding, setting: Setting | None = None, proofs: Mapping[str, Proof] | None = None
+) -> Card:
+    """With no `setting` it is for a terminal."""
     claim = finding.claim
-    card = finding_card(finding, write, terse=terse)
-    reading = _reading(finding, write or Notation())
+    card = report_card(finding, setting, proofs) if setting else terminal_card(finding)
+    reading = _reading(finding, setting.write if setting else Notation())
     if claim.statement is None or not card.brief:
         lines = (("Printed", (_quoted(finding, _LONGEST_QUOTE),)), ("Reading", reading), *card.lines)
     else:
         lines = (("", joined([say("Read as: {}", reading), *(text for _, text in card.lines)])),)
-    name = card.name if terse else f"line {claim.place.line}"
+    name = f"line {claim.place.line}" if setting else card.name
     where = claim.model * (claim.model != "model" and claim.statement is not None)
-    return replace(card, name=name, where=where, lines=tuple(line for line in lines if line[1]))
+    return replace(card, name=name, where=where, model=(), lines=tuple(line for line in lines if line[1]))
 
 
 def _line(finding: Finding) -> Card:
@@ -120,8 +129,11 @@ def _line(finding: Finding) -> Card:
     return Card(finding.verdict, name, "", str(claim.place), (), (("", joined(said)),), brief=True)
 
 
-def _error_in_short(finding: Finding) -> Text:
+def _error_in_short(finding: Finding, settings: Mapping[str, Setting]) -> Text:
     claim, write = finding.claim, Notation()
     file = claim.recognised.file if claim.recognised else ""
     change = write.sentence(finding.correction.summary) if finding.correction else ()
+    setting = settings.get(claim.model) or Setting.alone(claim)
+    if setting.speaker(claim).is_wordy(*(item.tree for item in change if isinstance(item, Math))):
+        change = correction_sentence(finding, setting, "Correct: ")
     return joined([say("{}, line {}.", file, claim.place.line), _reading(finding, write), change])

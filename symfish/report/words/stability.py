@@ -23,11 +23,16 @@ def eigenvalue_name(write: Notation) -> str:
 
 
 def stability_blocks(analysis: Analysis, families: list[Labelled], write: Notation) -> list[Block]:
-    blocks = paragraph(_jacobian(analysis, write))
+    routine = [each for each in families if write.brief and _is_routine(each)]
+    blocks = paragraph(_jacobian(analysis, write), *(text for each in routine for text in _in_a_line(each)))
     for labelled in families:
-        if labelled.family.stability:
+        if labelled.family.stability and not any(labelled is each for each in routine):
             blocks += paragraph(*linearisation(labelled))
-    if len(analysis.model.states) > 1 and sum(f.family.stability is not None for f in families) > 1:
+    if (
+        not write.brief
+        and len(analysis.model.states) > 1
+        and sum(f.family.stability is not None for f in families) > 1
+    ):
         blocks += paragraph("In summary:")
         blocks.append(
             table(["Equilibrium", "Exists", "Linearly stable, where it exists"], map(_summary, families))
@@ -42,6 +47,8 @@ def _jacobian(analysis: Analysis, write: Notation) -> Text:
     shown = write.show(matrix, key="jacobian")
     if size == 1:
         return say("The derivative of the rate{} is {}.", write.ref("rate"), shown)
+    if write.brief:
+        return say("At any point the Jacobian is {}.", shown)
     invariants = [write.equal(call("trace", name), analysis.trace, "trace")]
     if size == 2 and analysis.determinant is not None and not is_long(analysis.determinant):
         invariants.append(write.equal(call("det", name), analysis.determinant, "determinant"))
@@ -51,6 +58,36 @@ def _jacobian(analysis: Analysis, write: Notation) -> Text:
         shown,
         write.show(*invariants),
     )
+
+
+def _is_routine(labelled: Labelled) -> bool:
+    """Its eigenvalues can be read off the Jacobian."""
+    found = labelled.family.stability
+    if found is None or found.abbreviations or not found.factors:
+        return False
+    is_triangular = all(len(factor.coefficients) == 1 for factor in found.factors)
+    return is_triangular and (found.jacobian.shape == (1, 1) or not labelled.family.interior)
+
+
+def _in_a_line(labelled: Labelled) -> list[Text]:
+    stability = labelled.family.stability
+    assert stability is not None
+    if stability.jacobian.shape == (1, 1):
+        return linearisation(labelled)
+    values = listed(_eigenvalues(stability, labelled.write))
+    if stability.unstable:
+        return [
+            say("{} has the eigenvalues {}, and is unstable{}.", labelled.name, values, _wherever(labelled))
+        ]
+    return [say("{} has the eigenvalues {}.", labelled.name, values), _conclusion(labelled, stability)]
+
+
+def _eigenvalues(stability: Stability, write: Notation) -> list[Math]:
+    """Those that have a factor of their own."""
+    linear = [factor for factor in stability.factors if len(factor.coefficients) == 1]
+    known: list[tuple[sympy.Expr, int | None]] = [(sympy.S.Zero, None)] * stability.zero_eigenvalues
+    known += [(factor.eigenvalues[0], factor.signs[0] and -factor.signs[0]) for factor in linear]
+    return [write.signed(value, sign, f"eigenvalue-{i}") for i, (value, sign) in enumerate(known, 1)]
 
 
 def linearisation(labelled: Labelled) -> list[Text]:
@@ -83,11 +120,8 @@ def _spectrum(stability: Stability, write: Notation) -> list[Text]:
         trace = write.equal(call("trace", name), stability.trace, "trace", first.signs[0] and -first.signs[0])
         determinant = write.equal(call("det", name), stability.determinant, "determinant", first.signs[1])
         return [say("Its trace and determinant are {}.", write.show(trace, determinant, key="invariants"))]
-    linear = [factor for factor in stability.factors if len(factor.coefficients) == 1]
     higher = [factor for factor in stability.factors if len(factor.coefficients) > 1]
-    known: list[tuple[sympy.Expr, int | None]] = [(sympy.S.Zero, None)] * stability.zero_eigenvalues
-    known += [(factor.eigenvalues[0], factor.signs[0] and -factor.signs[0]) for factor in linear]
-    values = [write.signed(value, sign, f"eigenvalue-{i}") for i, (value, sign) in enumerate(known, 1)]
+    values = _eigenvalues(stability, write)
     lead = "Its eigenvalues are" if not higher else "It has the eigenvalue" + "s" * (len(values) > 1)
     sentences = [say("{} {}.", lead, listed(values))] if values else []
     for i, factor in enumerate(higher, 1):

@@ -81,6 +81,9 @@ def threshold_blocks(
 ) -> list[Block]:
     """`healthy` has the report's names for the disease-free states. `names` serves a single case."""
     terms, write = Terms.of(analysis), names.write
+    (first, *others) = found.generations or (None,)
+    if write.brief and len(found.infected) == 1 and first and first.number is not None and not others:
+        return _of_one_state(found, first, healthy[first.state], terms, names)
     blocks = paragraph(_shares(found, write), _infected(found, terms, write))
     for index, case in enumerate(found.generations, 1):
         own = (
@@ -98,6 +101,24 @@ def threshold_blocks(
         )
         blocks += _sensitivities(found, case, own) if len(found.generations) == 1 or case.at_values else []
     return blocks
+
+
+def _of_one_state(
+    found: Threshold, case: NextGeneration, name: Math, terms: Terms, names: Abbreviated
+) -> list[Block]:
+    write = names.write
+    number = say(
+        "There the ratio of the {} of {}, {}, to its losses is {}{}.",
+        terms.gains,
+        write(found.infected[0]),
+        write(dict(found.new_infections)[found.infected[0]]),
+        write.show(write.equal(found.name, case.number, "number"), key="number"),
+        names.where(case.number),
+    )
+    state = _state(found, case.state, name, terms, write)
+    theorem = _theorem(found, case, name, terms, names)
+    sentences = (_shares(found, write), state, number, theorem, _value(found, case, write))
+    return paragraph(*sentences) + (_sensitivities(found, case, names) if terms.endemic == "endemic" else [])
 
 
 def _shares(found: Threshold, write: Notation) -> Text:
