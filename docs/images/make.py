@@ -1,4 +1,4 @@
-"""Remakes the README's pictures: a figure, and the appendix's page on the fold."""
+"""Remakes the README's pictures: a figure, and the first page of the appendix on the fold."""
 
 import subprocess
 import tempfile
@@ -7,14 +7,12 @@ from pathlib import Path
 from PIL import Image, ImageOps
 
 from symfish.project.loading import load
-from symfish.report.derivation_results import derive_all
 from symfish.report.figures.render import save_figure
 from symfish.report.pdf import compile_pdf
-from symfish.report.views import to_latex
 
 HERE = Path(__file__).parent
 SOURCE = HERE.parents[1] / "derivations" / "makwata-bifurcation.toml"
-MODEL, FIGURE, HEADING = "unit", "phase-plane", "Saddle-node bifurcation at"
+FIGURE = "phase-plane"
 WIDTH = 800
 
 
@@ -33,13 +31,12 @@ def main() -> None:
         save_figure(derivation, spec, folder / "figure.png")
         shrink(folder / "figure.png", HERE / "phase-plane.png")
 
-        # The fold starts a page, so that it and its cusp are on one.
-        start = rf"\subsubsection{{{HEADING}"
-        source = to_latex(derive_all(derivation, model=MODEL)).replace(start, r"\clearpage" + start)
-        (folder / "a.pdf").write_bytes(compile_pdf(source, {}))
-        pages = subprocess.check_output(["pdftotext", "a.pdf", "-"], cwd=folder, text=True).split("\f")
-        page = str(next(number for number, text in enumerate(pages, 1) if HEADING in text))
-        command = ["pdftoppm", "-png", "-r", "200", "-f", page, "-singlefile", "a.pdf", "page"]
+        built = HERE.parents[1] / "generated" / SOURCE.stem
+        figures = {f"figures/{path.name}": path.read_bytes() for path in (built / "figures").iterdir()}
+        (folder / "a.pdf").write_bytes(
+            compile_pdf((built / "appendix.tex").read_text(encoding="utf-8"), figures)
+        )
+        command = ["pdftoppm", "-png", "-r", "200", "-singlefile", "a.pdf", "page"]
         subprocess.run(command, cwd=folder, check=True)
         shrink(folder / "page.png", HERE / "appendix-page.png")
 

@@ -77,7 +77,7 @@ def test_every_public_name_can_be_imported_and_is_documented(root):
 
 
 def test_the_manual_page_runs(root):
-    assert doctest.testfile(str(root / "docs/python.md"), module_relative=False) == (0, 6)
+    assert doctest.testfile(str(root / "docs/python.md"), module_relative=False) == (0, 7)
 
 
 def test_reductions_take_names_and_plain_symbols():

@@ -17,17 +17,25 @@ def block(text, language):
     return re.search(rf"```{language}\n(.*?)```", text, re.DOTALL)[1]
 
 
-@pytest.mark.parametrize(("page", "name"), [("README.md", "price.toml"), ("docs/epidemics.md", "seiar.toml")])
-def test_the_output_shown_is_real(root, tmp_path, page, name):
+@pytest.mark.parametrize(
+    ("page", "files", "commands"),
+    [
+        ("README.md", {"toml": "price.toml", "latex": "paper.tex"}, 4),
+        ("docs/epidemics.md", {"toml": "seiar.toml"}, 2),
+    ],
+)
+def test_the_output_shown_is_real(root, tmp_path, page, files, commands):
     text = (root / page).read_text(encoding="utf-8")
-    (tmp_path / name).write_text(block(text, "toml"), encoding="utf-8")
-    sessions = re.findall(r"(?ms)^\$ symfish (.*?)\n(.*?)(?=^\$ |\Z)", block(text, "console"))
-    assert len(sessions) == 2
+    for language, name in files.items():
+        (tmp_path / name).write_text(block(text, language), encoding="utf-8")
+    console = "".join(re.findall(r"(?s)```console\n(.*?)```", text))
+    sessions = re.findall(r"(?ms)^\$ symfish (.*?)\n(.*?)(?=^\$ |\Z)", console)
+    assert len(sessions) == commands
     for command, shown in sessions:
         run = [sys.executable, "-m", "symfish", *shlex.split(command)]
-        printed = subprocess.run(run, cwd=tmp_path, capture_output=True, encoding="utf-8").stdout
+        done = subprocess.run(run, cwd=tmp_path, capture_output=True, encoding="utf-8")
         for excerpt in shown.split("...\n"):
-            assert " ".join(excerpt.split()) in " ".join(printed.split())
+            assert " ".join(excerpt.split()) in " ".join((done.stdout + done.stderr).split())
 
 
 def test_the_table_counts_the_verdicts(readme, root):
