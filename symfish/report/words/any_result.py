@@ -13,13 +13,15 @@ from symfish.report.derivation_results import DerivationResults, ModelResults
 from symfish.report.document import Block, Document, paragraph
 from symfish.report.words import economics, numeric, reductions
 from symfish.report.words.analysis import analysis_sections
-from symfish.report.words.appendix import appendix, settings_of, worked_out
+from symfish.report.words.appendix import appendix, worked_out
 from symfish.report.words.audit import audit_blocks, audit_findings, audit_listing
 from symfish.report.words.control import control_blocks
-from symfish.report.words.finding import Setting, report_card, terminal_card
+from symfish.report.words.finding import report_card
 from symfish.report.words.model_statement import model_blocks
 from symfish.report.words.notation import Notation
 from symfish.report.words.review import is_review
+from symfish.report.words.settings import Setting, settings_of
+from symfish.report.words.terminal_cards import terminal_card
 
 
 def listing_of(result: object) -> Document:

@@ -4,11 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from sympy import Expr, Symbol
-
-from symfish.algebra.expressions import symbol
-from symfish.algebra.simplify import is_zero
-from symfish.analysis.results import Assignment, CaseTable
+from symfish.analysis.results import Assignment
 from symfish.audit import Audit
 from symfish.derivation import MAIN, SECTIONS, Contents, Entry
 from symfish.language import tree
@@ -16,10 +12,8 @@ from symfish.readers import inferred_note
 from symfish.report.derivation_results import DerivationResults, ModelResults
 from symfish.report.document import (
     Block,
-    Bullets,
     Document,
     Section,
-    Strong,
     Text,
     all_blocks,
     all_formulas,
@@ -29,17 +23,16 @@ from symfish.report.document import (
     section,
 )
 from symfish.report.words.abridging import abridged, run_in
-from symfish.report.words.audit import audit_blocks, audit_findings
-from symfish.report.words.control_notation import ControlNotation
-from symfish.report.words.economics import payoff_names
-from symfish.report.words.finding import Setting, correction_sentence
-from symfish.report.words.made_models import entry_blocks, run_on
-from symfish.report.words.main_results import economic_results, main_results
+from symfish.report.words.audit import audit_blocks
+from symfish.report.words.finding import correction_sentence
+from symfish.report.words.introduced_names import in_own_names
+from symfish.report.words.made_models import entry_blocks
+from symfish.report.words.main_results import findings_blocks
 from symfish.report.words.model_sections import figure_blocks, result_sections, unexplained_names
 from symfish.report.words.notation import Notation
-from symfish.report.words.ordinary import PHRASES
 from symfish.report.words.repeats import Repeats, repeats_of
 from symfish.report.words.review import is_review
+from symfish.report.words.settings import Setting, case_names, settings_of
 
 _EVERYTHING = Contents(frozenset(SECTIONS) - {"findings"}, in_full=True)
 _OF_THE_AUDIT = frozenset({"findings", "errors", "claims"})
@@ -55,9 +48,7 @@ def appendix(results: DerivationResults, figure_folder: str | None = None) -> Do
 
     If no section on a model is asked for, the audit comes first, followed by the models that it speaks of.
     """
-    results = replace(
-        results, models=tuple(_in_own_names(_without_advice(found)) for found in results.models)
-    )
+    results = replace(results, models=tuple(in_own_names(_without_advice(found)) for found in results.models))
     contents = results.derivation.contents
     document, sources = _document(results, contents, figure_folder)
     if not contents.in_full:
@@ -104,7 +95,7 @@ def _document(
 
     notes = [paragraph(settings[MAIN].write.sentence(note)) for note in re.split(r"\n\s*\n", derivation.note)]
     findings = (
-        _findings(results, settings, is_analysed=is_analysed) if "findings" in contents.sections else []
+        findings_blocks(results, settings, is_analysed=is_analysed) if "findings" in contents.sections else []
     )
     blocks = [*notes[0], *findings, *(block for note in notes[1:] for block in note)]
     blocks += paragraph(_provenance(results, folder)) if is_analysed and contents != _EVERYTHING else []
@@ -119,57 +110,11 @@ def _document(
     return Document(derivation.title, tuple(blocks), subtitle, derivation.path.name), sources
 
 
-def settings_of(
-    entries: Mapping[str, Entry],
-    audit: Audit | None,
-    results: tuple[ModelResults, ...] = (),
-    contents: Contents = _EVERYTHING,
-) -> dict[str, Setting]:
-    claimed = {finding.claim.model for finding in audit.findings} if audit else set()
-    analysed = {found.entry.name: found for found in results}
-    settings: dict[str, Setting] = {}
-    for name, entry in entries.items():
-        write = Notation.of(entry.model, Notation().label(name))
-        write = replace(write, brief=not contents.in_full, proofs=contents.proofs)
-        counted = _case_names(analysed[name]) if name in analysed else ()
-        own = write.names - {*PHRASES, "attracting"} | {*(s.name for s in entry.model.signs), *entry.defined}
-        called = say("model{}", write.ref("rate")) if results else say("model “{}”", name)
-        names = dict(counted) | _definitions(entry, entries)
-        places = dict.fromkeys(dict(counted), write.ref("cases"))
-        has_table = results and not settings and entry.model.values.keys() >= set(entry.model.parameters)
-        letters = _letters(entry, write, contents.sections) if name in analysed else {}
-        values = entry.model.values if has_table else {}
-        settings[name] = Setting(
-            write, own, names, places, called if len(claimed) > 1 else (), values, letters
-        )
-    return settings
-
-
-def _letters(entry: Entry, write: Notation, sections: frozenset[str]) -> dict[tree.Node, tree.Node]:
-    letters = payoff_names(entry.game, write) if entry.game and "game" in sections else {}
-    if entry.control and "control" in sections:
-        steering = ControlNotation.steering(entry.control, write)
-        letters[tree.Name("hamiltonian")] = steering.hamiltonian
-        letters |= {tree.Name(name): tree.Name(letter) for name, letter in steering.letters.items()}
-    return letters
-
-
-def _case_names(found: ModelResults) -> Assignment:
-    return found.analysis.counts.abbreviations if found.analysis and found.analysis.counts else ()
-
-
-def _definitions(entry: Entry, entries: Mapping[str, Entry]) -> dict[Symbol, Expr]:
-    """Those that the author has made for this model or one that it comes from."""
-    stated = {name for other in entries.values() for name in other.defined}
-    plain = (d for d in entry.model.definitions.values() if d.name in stated and not d.arguments)
-    return {symbol(d.name): d.body for d in plain if isinstance(d.body, Expr)}
-
-
 def _names_used(found: ModelResults, audit: Audit | None, setting: Setting) -> Assignment:
     findings = [f for f in audit.findings if f.claim.model == found.entry.name] if audit else []
     sentences = paragraph(*(correction_sentence(finding, setting) for finding in findings))
     nodes = {node for formula in all_formulas(sentences) for node in tree.walk(formula.tree)}
-    return tuple(pair for pair in _case_names(found) if tree.Name(pair[0].name) in nodes)
+    return tuple(pair for pair in case_names(found) if tree.Name(pair[0].name) in nodes)
 
 
 def _stated(results: DerivationResults) -> tuple[ModelResults, ...]:
@@ -190,37 +135,6 @@ def _claims(results: DerivationResults, settings: Mapping[str, Setting], content
     )
 
 
-def _findings(
-    results: DerivationResults, settings: Mapping[str, Setting], *, is_analysed: bool
-) -> list[Block]:
-    """The main results on the first model that is analysed and on the economics, and the gravest errors."""
-    chosen, models = results.derivation.contents.sections, results.models if is_analysed else ()
-    first = next((found for found in models if found.analysis), None)
-    write = settings[first.entry.name if first else MAIN].write
-    lines = list(main_results(first, write)) if first else []
-    economics = (
-        (
-            topic,
-            text
-            if found is first
-            else say(
-                "In the model{}, {}{}", own.ref("rate"), str(text[0])[0].lower() + str(text[0])[1:], text[1:]
-            ),
-        )
-        for found in models
-        for own in [settings[found.entry.name].write]
-        for topic, text in economic_results(found, own)
-        if text
-    )
-    firsts: dict[str, Text] = {}
-    lines += [(topic, firsts.setdefault(topic, text)) for topic, text in economics if topic not in firsts]
-    items = tuple(text for topic, text in lines if text and topic in chosen)
-    lead = say("In the model{}:", write.ref("rate")) if first else ()
-    blocks: list[Block] = [*paragraph(Strong("Main results."), lead), Bullets(items)] if items else []
-    errors = audit_findings(results.audit, settings) if results.audit else []
-    return blocks + (run_on(paragraph(Strong("The claims.")), errors) if errors else [])
-
-
 def _without_advice(found: ModelResults) -> ModelResults:
     """What is said to the owner of the file is not for the readers of the paper."""
     model = found.entry.model
@@ -230,23 +144,6 @@ def _without_advice(found: ModelResults) -> ModelResults:
         entry=replace(found.entry, model=model.replace(notes=notes)),
         analysis=found.analysis and replace(found.analysis, notes=()),
     )
-
-
-def _in_own_names(found: ModelResults) -> ModelResults:
-    """The table of counts with the author's name for a polynomial, where it has made up another."""
-    analysis, defined = found.analysis, found.entry.model.definitions
-    if not analysis or not (counts := analysis.counts):
-        return found
-    own = {defined[name].body: symbol(name) for name in found.entry.defined if not defined[name].arguments}
-    names = {
-        new: name
-        for new, value in counts.abbreviations
-        for body, name in own.items()
-        if isinstance(body, Expr) and is_zero(body - value)
-    }
-    cases = tuple(replace(case, condition=case.condition.xreplace(names)) for case in counts.cases)
-    renamed = tuple((names.get(name, name), value) for name, value in counts.abbreviations)
-    return replace(found, analysis=replace(analysis, counts=CaseTable(cases, renamed)))
 
 
 def _provenance(results: DerivationResults, folder: str | None) -> Text:

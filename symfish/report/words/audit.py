@@ -22,14 +22,10 @@ from symfish.report.document import (
     section,
 )
 from symfish.report.words.equilibria import counted
-from symfish.report.words.finding import (
-    Setting,
-    claim_clause,
-    correction_sentence,
-    report_card,
-    terminal_card,
-)
+from symfish.report.words.finding import claim_clause, correction_sentence, report_card
 from symfish.report.words.review import is_review, review_blocks, review_listing
+from symfish.report.words.settings import Setting
+from symfish.report.words.terminal_cards import terminal_card
 
 _MOST_IN_BRIEF = 12
 _LONGEST_IN_BRIEF = 90

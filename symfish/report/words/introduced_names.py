@@ -1,16 +1,19 @@
-"""A correction in the names that the report has brought in: Δ > 0 for the inequality that spells Δ out."""
+"""One name for one polynomial: a correction says Δ > 0, and does not spell Δ out."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from sympy import Expr, Symbol
 
-from symfish.algebra.expressions import size
-from symfish.algebra.simplify import reduced_factors
+from symfish.algebra.expressions import size, symbol
+from symfish.algebra.simplify import is_zero, reduced_factors
+from symfish.analysis.results import CaseTable
 from symfish.errors import InputError
 from symfish.language import tree
 from symfish.language.evaluation import Evaluator
 from symfish.language.source import Source
 from symfish.language.tree import Compare, Marked, Name, Node
+from symfish.report.derivation_results import ModelResults
 from symfish.report.words.decimals import whole
 
 _WORTH_A_NAME = 12
@@ -47,3 +50,20 @@ def _multiple(node: Node, names: Mapping[Symbol, Expr]) -> tuple[Name, Expr] | N
             if number != 0 and not factors:
                 return Name(name.name), number
     return None
+
+
+def in_own_names(found: ModelResults) -> ModelResults:
+    """The table of counts with the author's name for a polynomial, where it has made up another."""
+    analysis, defined = found.analysis, found.entry.model.definitions
+    if not analysis or not (counts := analysis.counts):
+        return found
+    own = {defined[name].body: symbol(name) for name in found.entry.defined if not defined[name].arguments}
+    names = {
+        new: name
+        for new, value in counts.abbreviations
+        for body, name in own.items()
+        if isinstance(body, Expr) and is_zero(body - value)
+    }
+    cases = tuple(replace(case, condition=case.condition.xreplace(names)) for case in counts.cases)
+    renamed = tuple((names.get(name, name), value) for name, value in counts.abbreviations)
+    return replace(found, analysis=replace(analysis, counts=CaseTable(cases, renamed)))

@@ -1,12 +1,23 @@
 """What a reader should know of a model before anything else, in a line each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import sympy
 
 from symfish.analysis.results import Analysis, BifurcationCondition, CaseTable
-from symfish.report.derivation_results import ModelResults
-from symfish.report.document import Text, joined, listed, say
+from symfish.derivation import MAIN
+from symfish.report.derivation_results import DerivationResults, ModelResults
+from symfish.report.document import (
+    Block,
+    Bullets,
+    Strong,
+    Text,
+    joined,
+    listed,
+    paragraph,
+    say,
+)
+from symfish.report.words.audit import audit_findings
 from symfish.report.words.bifurcations import keyed_bifurcations, noun_of
 from symfish.report.words.control import control_at_values
 from symfish.report.words.equilibria import (
@@ -18,7 +29,9 @@ from symfish.report.words.equilibria import (
     one_case,
 )
 from symfish.report.words.long_run import theorem_statements
+from symfish.report.words.made_models import run_on
 from symfish.report.words.notation import Notation
+from symfish.report.words.settings import Setting
 from symfish.report.words.stability import is_long
 from symfish.report.words.threshold import Terms
 
@@ -177,3 +190,34 @@ def _bifurcation(found: BifurcationCondition, write: Notation) -> Text:
         noun,
         write.ref("condition" if found.locus is None or found.locus in found.solved else "locus"),
     )
+
+
+def findings_blocks(
+    results: DerivationResults, settings: Mapping[str, Setting], *, is_analysed: bool
+) -> list[Block]:
+    """The main results on the first model that is analysed and on the economics, and the gravest errors."""
+    chosen, models = results.derivation.contents.sections, results.models if is_analysed else ()
+    first = next((found for found in models if found.analysis), None)
+    write = settings[first.entry.name if first else MAIN].write
+    lines = list(main_results(first, write)) if first else []
+    economics = (
+        (
+            topic,
+            text
+            if found is first
+            else say(
+                "In the model{}, {}{}", own.ref("rate"), str(text[0])[0].lower() + str(text[0])[1:], text[1:]
+            ),
+        )
+        for found in models
+        for own in [settings[found.entry.name].write]
+        for topic, text in economic_results(found, own)
+        if text
+    )
+    firsts: dict[str, Text] = {}
+    lines += [(topic, firsts.setdefault(topic, text)) for topic, text in economics if topic not in firsts]
+    items = tuple(text for topic, text in lines if text and topic in chosen)
+    lead = say("In the model{}:", write.ref("rate")) if first else ()
+    blocks: list[Block] = [*paragraph(Strong("Main results."), lead), Bullets(items)] if items else []
+    errors = audit_findings(results.audit, settings) if results.audit else []
+    return blocks + (run_on(paragraph(Strong("The claims.")), errors) if errors else [])

@@ -22,8 +22,10 @@ from symfish.report.document import (
     warning,
 )
 from symfish.report.words.equilibria import counted
-from symfish.report.words.finding import Setting, correction_sentence, report_card, terminal_card
+from symfish.report.words.finding import correction_sentence, report_card
 from symfish.report.words.notation import Notation
+from symfish.report.words.settings import Setting
+from symfish.report.words.terminal_cards import terminal_card
 
 _LONGEST_QUOTE = 400
 _LONGEST_IN_A_LIST = 70

@@ -9,47 +9,30 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-import sympy
 from sympy import Expr, Symbol
 
-from symfish.algebra.expressions import symbol
 from symfish.language import tree
 from symfish.language.tree import Call, Compare, Group, Logic, Marked, Name, Node, Not
-from symfish.report.document import Math, Phrase, Strong, Text, joined, listed, say
-from symfish.report.words.equilibria import counted
+from symfish.report.document import Math, Phrase, Text, joined, listed, say
+from symfish.report.words.claim_words import (
+    AMOUNTS,
+    NOUNS,
+    OF_A_POINT,
+    PLACES,
+    QUALITIES,
+    SENTENCES,
+    VARYING,
+    WORDS,
+    conjuncts,
+    emphasised,
+    numeral,
+    parameter_value,
+    unbracketed,
+    whole_number,
+)
 from symfish.report.words.notation import Notation
 from symfish.report.words.ordinary import ordinary, word_of
 
-_QUALITIES = {"stable": "stable", "unstable": "unstable", "hyperbolic": "hyperbolic"}
-_PLACES = {"interior": "interior", "disease_free": "disease-free", "endemic": "endemic"}
-_NOUNS = {"saddle": "saddle", "hopf": "Hopf point"}
-_VARYING = {"fold": "fold", "forward": "forward bifurcation", "backward": "backward bifurcation"}
-_OF_A_POINT = frozenset({"equilibrium", *_QUALITIES, *_PLACES, *_NOUNS, *_VARYING})
-_SENTENCES = {
-    "no_cycles": ("no closed orbit has every state positive", "some closed orbit has every state positive"),
-    "has_cycle": ("some closed orbit has every state positive", "no closed orbit has every state positive"),
-    "bounded": ("the solution is bounded", "the solution is not bounded"),
-    "permanent": ("the system is permanent", "the system is not permanent"),
-    "attracting": ("the fast equilibrium attracts", "the fast equilibrium does not attract"),
-    "nash": ("the efforts are a Nash equilibrium", "the efforts are no Nash equilibrium"),
-    "cooperative": (
-        "the efforts maximise the total pay-off",
-        "the efforts do not maximise the total pay-off",
-    ),
-    "pontryagin": ("Pontryagin's conditions hold at rest", "Pontryagin's conditions do not hold at rest"),
-    "extremal": ("the controls are extremal for the Hamiltonian", "the controls are not extremal"),
-    "best": ("{} is a best response", "{} is no best response"),
-    "conserved": ("{} is constant along every orbit", "{} is not constant along every orbit"),
-    "dulac": ("{} is a Dulac multiplier", "{} is no Dulac multiplier"),
-    "solves": ("{} solves the model", "{} does not solve the model"),
-    "invariant": (
-        "the region where {} is positively invariant",
-        "the region where {} is not positively invariant",
-    ),
-}
-"""Each with its denial."""
-_WORDS = frozenset({*_OF_A_POINT, *_SENTENCES, "count", "some", "every", "tends_to", "eigenvalues"})
-_AMOUNTS = {"=": "exactly", "<": "fewer than", "<=": "at most", ">": "more than", ">=": "at least"}
 _TURNED = {"=": "=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _MOST_NAMES = 4
 _FEWEST_VALUES = 4
@@ -62,6 +45,8 @@ class Speaker:
     """The author's names, which hide the words of their spelling."""
     at_rest: bool = False
     """The sentence has said that it speaks of an equilibrium."""
+    is_bound: bool = False
+    """Hypotheses that the sentence does not repeat may limit the parameters."""
     values: Mapping[Symbol, Expr] = field(default_factory=dict)
     """The model's, if the report has a table of them."""
     letters: Mapping[Node, Node] = field(default_factory=dict)
@@ -69,14 +54,17 @@ class Speaker:
     def claim(self, given: Node | None, statement: Node, *, exists: bool = False) -> Text:
         """With no capital and no full stop."""
         premises = conjuncts(given) if given else []
-        settings = {part: pair for part in premises if (pair := _setting(part)) and pair[0] in self.values}
+        settings = {
+            part: pair for part in premises if (pair := parameter_value(part)) and pair[0] in self.values
+        }
         usual = [part for part, (name, value) in settings.items() if self.values[name] == value]
         if len(usual) < _FEWEST_VALUES or sorted(map(str, self.values)) != sorted(
             str(n) for n, _ in settings.values()
         ):
             return self._claim(premises, statement, exists=exists)
         others = listed(self.formula(part) for part in settings if part not in usual)
-        said = self._claim([part for part in premises if part not in settings], statement, exists=exists)
+        rest = [part for part in premises if part not in settings]
+        said = replace(self, is_bound=True)._claim(rest, statement, exists=exists)
         return self._then(
             say("at the model's values{}", say(", but with {}", others) if others else ()), said
         )
@@ -87,7 +75,7 @@ class Speaker:
             if kinds:
                 return say("there can be {}{}", self._noun(kinds), self._meeting(others))
             return say("it can happen that {}", self._all(others))
-        if isinstance(whole := _bare(statement), Logic) and whole.operator == "=>":
+        if isinstance(whole := unbracketed(statement), Logic) and whole.operator == "=>":
             premises, statement = premises + conjuncts(whole.operands[0]), whole.operands[1]
         kinds, others = self._sorted(premises)
         if not kinds:
@@ -100,7 +88,7 @@ class Speaker:
         return self._then(say("at {}", every), replace(self, at_rest=True).clause(statement))
 
     def under(self, given: Node | None) -> Speaker:
-        return replace(self, at_rest=bool(given and self._sorted(conjuncts(given))[0]))
+        return replace(self, at_rest=bool(given and self._sorted(conjuncts(given))[0]), is_bound=bool(given))
 
     def prose(self, text: str) -> Text:
         """A sentence of a finding or a note, with the statements that it quotes in words."""
@@ -118,7 +106,7 @@ class Speaker:
 
     def clause(self, node: Node) -> Text:
         if not self.is_wordy(node):
-            return (self.formula(_bare(node)),)
+            return (self.formula(unbracketed(node)),)
         match node:
             case Group(inner):
                 return self.clause(inner)
@@ -139,7 +127,7 @@ class Speaker:
                     self._enclosed(parts[1], "and or"),
                 )
             case Not(inner):
-                return self._atom(_bare(inner), denied=True) or say(
+                return self._atom(unbracketed(inner), denied=True) or say(
                     "it is false that {}", self._enclosed(inner)
                 )
             case Compare():
@@ -151,7 +139,7 @@ class Speaker:
                 return replace(self, at_rest=False)._quantified(word, inner, variables)
         return self._atom(node) or (self.formula(node),)
 
-    def _is_word(self, node: Node, words: frozenset[str] = _WORDS) -> bool:
+    def _is_word(self, node: Node, words: frozenset[str] = WORDS) -> bool:
         return word_of(node) in words - self.own
 
     def is_wordy(self, *nodes: Node) -> bool:
@@ -159,9 +147,9 @@ class Speaker:
 
     def _place(self, node: Node) -> tuple[Node, ...] | None:
         """For a word on a point, the coordinates that it is given; else None."""
-        if not self._is_word(node, _OF_A_POINT):
+        if not self._is_word(node, OF_A_POINT):
             return None
-        return node.arguments if isinstance(node, Call) and node.function not in _VARYING else ()
+        return node.arguments if isinstance(node, Call) and node.function not in VARYING else ()
 
     def _sorted(self, parts: Sequence[Node]) -> tuple[list[Node], list[Node]]:
         """Those that say what kind of equilibrium the state is, and the others."""
@@ -169,7 +157,7 @@ class Speaker:
 
     def _enclosed(self, node: Node, loose: str = "") -> Text:
         """In brackets if its end could not be told, as that of the `loose` connectives can."""
-        inner = _bare(node.inner if isinstance(node, Marked) else node)
+        inner = unbracketed(node.inner if isinstance(node, Marked) else node)
         is_open = isinstance(inner, Logic) and inner.operator not in loose.split()
         is_open |= self._is_word(inner, frozenset({"some", "every", "at"})) and self.is_wordy(inner)
         is_one = isinstance(inner, Logic) and inner.operator == "and" and not self._sorted(inner.operands)[1]
@@ -218,15 +206,15 @@ class Speaker:
         if not conditions:
             return ()
         said = replace(self, at_rest=True)._all(conditions)
-        is_open = not conditions[1:] and isinstance(_bare(conditions[0]), Logic)
+        is_open = not conditions[1:] and isinstance(unbracketed(conditions[0]), Logic)
         return say(" such that {}" if self.is_wordy(*conditions) or is_open else " with {}", said)
 
     def _always(self, statement: Node, said: Text) -> Text:
-        """ "For every c" goes without saying, except before "there is"."""
+        """That a claim holds for every c goes without saying, except before "there is"."""
         if not isinstance(statement, Call) or not self._is_word(statement, frozenset({"some"})):
             return said
         free = [p for p in self.write.order if Name(p.name) not in statement.arguments[1:]]
-        if len(free) == len(self.write.order) or not free:
+        if len(free) == len(self.write.order) or not free or self.is_bound:
             return said
         if len(free) > _MOST_NAMES:
             return say("for all values of the other parameters, {}", said)
@@ -235,12 +223,12 @@ class Speaker:
     def _noun(self, kinds: Sequence[Node], *, plural: bool = False, article: bool = True) -> Text:
         """Such as "a stable interior equilibrium", or "interior folds in k"."""
         words, s = [word_of(kind) for kind in kinds], "s" * plural
-        adjectives = [text for word, text in (_QUALITIES | _PLACES).items() if word in words]
-        nouns: list[Phrase] = [text + s for word, text in _NOUNS.items() if word in words]
+        adjectives = [text for word, text in (QUALITIES | PLACES).items() if word in words]
+        nouns: list[Phrase] = [text + s for word, text in NOUNS.items() if word in words]
         nouns += [
-            say("{}{} in {}", _VARYING[kind.function], s, listed(map(self.formula, kind.arguments)))
+            say("{}{} in {}", VARYING[kind.function], s, listed(map(self.formula, kind.arguments)))
             for kind in kinds
-            if isinstance(kind, Call) and kind.function in _VARYING
+            if isinstance(kind, Call) and kind.function in VARYING
         ]
         nouns = nouns or ["equilibria" if plural else "equilibrium"]
         text = joined([*adjectives, joined(nouns, " that are also " if plural else " that is also a ")])
@@ -250,8 +238,8 @@ class Speaker:
 
     def _predicate(self, kinds: Sequence[Node], *, is_known: bool) -> Text:
         words = list(map(word_of, kinds))
-        is_quality = is_known and set(words) <= _QUALITIES.keys() | _PLACES.keys()
-        return listed((_QUALITIES | _PLACES)[word] for word in words) if is_quality else self._noun(kinds)
+        is_quality = is_known and set(words) <= QUALITIES.keys() | PLACES.keys()
+        return listed((QUALITIES | PLACES)[word] for word in words) if is_quality else self._noun(kinds)
 
     def _about(self, kinds: Sequence[Node], *, denied: bool = False) -> Text:
         place = self._place(kinds[0])
@@ -265,13 +253,13 @@ class Speaker:
         word, arguments = word_of(node), node.arguments if isinstance(node, Call) else ()
         if not self._is_word(node):
             return ()
-        if word in _OF_A_POINT:
+        if word in OF_A_POINT:
             return self._about([node], denied=denied)
         if word == "tends_to" and arguments:
             return say(
                 "the solution {} {}", "does not tend to" if denied else "tends to", self._limit(arguments)
             )
-        template = _SENTENCES[word][denied] if word in _SENTENCES else ""
+        template = SENTENCES[word][denied] if word in SENTENCES else ""
         if not template or ("{}" in template) != bool(arguments):
             return ()
         subject = self.formula(self.write.point(arguments)) if arguments[1:] else ()
@@ -279,7 +267,9 @@ class Speaker:
 
     def _limit(self, arguments: Sequence[Node]) -> Text:
         inner = arguments[0].inner if isinstance(arguments[0], Marked) else arguments[0]
-        if arguments[1:] or not (self.is_wordy(inner) or isinstance(_bare(inner), Compare | Logic | Not)):
+        if arguments[1:] or not (
+            self.is_wordy(inner) or isinstance(unbracketed(inner), Compare | Logic | Not)
+        ):
             return (self.formula(self.write.point(arguments)),)
         kinds, others = self._sorted(conjuncts(inner))
         said = say("{}{}", self._noun(kinds) if kinds else "a state", self._meeting(others))
@@ -290,7 +280,7 @@ class Speaker:
 
     def _quantified(self, word: str, inner: Node, variables: Sequence[Node]) -> Text:
         kinds, others = self._sorted(conjuncts(inner))
-        is_implication = isinstance(whole := _bare(inner), Logic) and whole.operator == "=>"
+        is_implication = isinstance(whole := unbracketed(inner), Logic) and whole.operator == "=>"
         premises = conjuncts(tree.children(whole)[0]) if is_implication else []
         if word == "every" and not variables and self._sorted(premises)[0]:
             return self.claim(None, inner)
@@ -311,16 +301,16 @@ class Speaker:
             case Compare((Call("at", (inner, *settings)), tree.Number() as value), signs):
                 return self.clause(Call("at", (Compare((inner, value), signs), *settings)))
             case Compare((low, Call("count") as count, high), ("<=", "<=")) if None not in map(
-                _whole, (low, high)
+                whole_number, (low, high)
             ):
-                amount = say("from {} to {}", *(_numeral(end) for end in (low, high)))
+                amount = say("from {} to {}", *(numeral(end) for end in (low, high)))
                 return self._there_are(amount, count, plural=True)
         if found := self._count(node):
             count, sign, number = found
-            amount = say("{} {}", _AMOUNTS[sign], _numeral(number))
-            if sign == "=" and _whole(number) == 0:
-                return self._there_are(_numeral(number, "no"), count, plural=False)
-            return self._there_are(amount, count, plural=_whole(number) != 1)
+            amount = say("{} {}", AMOUNTS[sign], numeral(number))
+            if sign == "=" and whole_number(number) == 0:
+                return self._there_are(numeral(number, "no"), count, plural=False)
+            return self._there_are(amount, count, plural=whole_number(number) != 1)
         if (
             node.operators == ("=",)
             and node.operands[1] == Name("infinity")
@@ -332,12 +322,12 @@ class Speaker:
 
     def _count(self, node: Node) -> tuple[Call, str, Node] | None:
         """The count, the relation and the whole number that it is compared with."""
-        if isinstance(node, Compare) and len(node.operands) == 2 and (sign := node.operators[0]) in _AMOUNTS:
+        if isinstance(node, Compare) and len(node.operands) == 2 and (sign := node.operators[0]) in AMOUNTS:
             for (count, number), relation in ((node.operands, sign), (node.operands[::-1], _TURNED[sign])):
                 if (
                     isinstance(count, Call)
                     and self._is_word(count, frozenset({"count"}))
-                    and _whole(number) is not None
+                    and whole_number(number) is not None
                 ):
                     return count, relation, number
         return None
@@ -360,7 +350,7 @@ class Speaker:
         return say("there {} {} {}{}", "are" if plural else "is", amount, what, rest)
 
     def _share(self, whole: Node, part: Node) -> Text:
-        """ "exactly two of them stable", if the second count is of some of what the first counts."""
+        """Such as "exactly two of them stable", if the second count is of some of what the first counts."""
         first, second = self._count(whole), self._count(part)
         if not (first and second) or first[0].arguments[1:] or second[0].arguments[1:]:
             return ()
@@ -374,59 +364,10 @@ class Speaker:
         ):
             return ()
         (_, sign, number), quality = second, self._predicate(more, is_known=True)
-        if (first[1], _whole(first[2]), sign, number) == ("=", 1, "=", first[2]):
+        if (first[1], whole_number(first[2]), sign, number) == ("=", 1, "=", first[2]):
             return say("which is {}", quality)
-        if _whole(number) != 1 and not set(map(word_of, more)) <= _QUALITIES.keys() | _PLACES.keys():
+        if whole_number(number) != 1 and not set(map(word_of, more)) <= QUALITIES.keys() | PLACES.keys():
             quality = self._noun(more, plural=True)
-        if (sign, _whole(number)) == ("=", 0):
-            return say("{} of them {}", _numeral(number, "none"), quality)
-        return say("{} {} of them {}", _AMOUNTS[sign], _numeral(number), quality)
-
-
-def as_sentence(text: Text) -> Text:
-    first = text[0]
-    if isinstance(first, str):
-        first = first[0].upper() + first[1:]
-    elif isinstance(first, Strong):
-        first = Strong(first.text[0].upper() + first.text[1:])
-    return say("{}{}.", first, text[1:])
-
-
-def emphasised(text: Text) -> Text:
-    """As the changed part of a correction."""
-    return tuple(
-        Strong(item) if isinstance(item, str) else Math(Marked(item.tree)) if isinstance(item, Math) else item
-        for item in text
-    )
-
-
-def _bare(node: Node) -> Node:
-    return (
-        _bare(node.inner)
-        if isinstance(node, Group) and isinstance(node.inner, Logic | Not | Compare)
-        else node
-    )
-
-
-def conjuncts(node: Node) -> list[Node]:
-    node = _bare(node)
-    if isinstance(node, Logic) and node.operator == "and":
-        return [part for operand in node.operands for part in conjuncts(operand)]
-    return [node]
-
-
-def _setting(node: Node) -> tuple[Symbol, Expr] | None:
-    match node:
-        case Compare((Name(name), tree.Number(value)), ("=",)):
-            return symbol(name), sympy.Rational(value.numerator, value.denominator)
-    return None
-
-
-def _whole(node: Node) -> int | None:
-    inner = node.inner if isinstance(node, Marked) else node
-    return int(inner.value) if isinstance(inner, tree.Number) and inner.value.denominator == 1 else None
-
-
-def _numeral(node: Node, zero: str = "zero") -> Text:
-    word = counted(_whole(node) or 0, "", " ").strip() if _whole(node) else zero
-    return emphasised((word,)) if isinstance(node, Marked) else (word,)
+        if (sign, whole_number(number)) == ("=", 0):
+            return say("{} of them {}", numeral(number, "none"), quality)
+        return say("{} {} of them {}", AMOUNTS[sign], numeral(number), quality)
