@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     )
     from symfish.analysis.bifurcations import bifurcations
     from symfish.analysis.control import analyse_control
-    from symfish.analysis.cycles import find_dulac
+    from symfish.analysis.cycles import cycles, find_dulac
     from symfish.analysis.economics import analyse_game
     from symfish.analysis.equilibria import equilibria
     from symfish.analysis.reductions import closed_form, fewest_parameters
@@ -62,6 +62,7 @@ __all__ = [
     "closed_form",
     "compile_kernel",
     "conserve",
+    "cycles",
     "derive",
     "equilibria",
     "fewest_parameters",

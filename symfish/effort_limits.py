@@ -123,9 +123,19 @@ MAX_SWEEP_ROUNDS = 300  # a solution spreads by one value a round
 MAX_SWEPT_POINTS = 60  # at one value
 MAX_ROOT_INDICES = 100  # their product multiplies every degree: x^1.188 is left to the search
 MAX_ORBIT_STEPS = 20_000  # an orbit that needs more is stiff, and is drawn as far as it got
-MAX_TURNS = 25  # the secant method on the return map needs far fewer
 BASIN_ROUNDS = 7  # ever longer integrations, for the starts that have not settled
 MAX_BASIN_STEPS = 200_000  # in one round, for one start
+
+# Limit cycles. The result names a branch that one of these has cut short.
+CYCLE_STARTS = 10  # scattered starts at the given values, besides those near each equilibrium
+CYCLE_PROBES = 8  # further values in a range at which orbits are simulated, to find detached branches
+SETTLING_STEPS = (500, 1000, 2000, 4000, 8000, 16_000)  # an orbit is examined after each; a turn takes 50
+MAX_CYCLE_PIECES = 1500  # of a mesh; a spike takes about 15
+MAX_BRANCH_STEPS = 1000  # an ordinary branch takes 50, and a canard some hundreds
+MAX_CRAWLING_STEPS = 100  # short ones that leave the parameter as it is: a very stiff canard has thousands
+MAX_CYCLE_BRANCHES = 40  # a chaotic range has no end of them
+MAX_DOUBLINGS = 2  # so many are followed, and one more is located; the rest of a cascade is 5% of it
+MAX_SCOUTED_HOPF_POINTS = 2  # for each equilibrium: the nearest, over all parameters
 
 # Validated integration. Beyond these a claim is undecided, and says how far its orbit was followed.
 ORBIT_BITS = 128  # two words, which cost Arb little more than one

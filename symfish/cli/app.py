@@ -39,6 +39,7 @@ for command in (
     symbolic_commands.audit,
     numeric_commands.equilibria,
     numeric_commands.bifurcations,
+    numeric_commands.cycles,
     numeric_commands.regions,
     numeric_commands.simulate,
     numeric_commands.plot,

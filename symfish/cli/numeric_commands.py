@@ -1,4 +1,4 @@
-"""The commands that work with numbers: equilibria, bifurcations, regions, simulate, plot and kernels."""
+"""The commands that work with numbers, from `equilibria` to `plot` and `kernels`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +7,13 @@ import typer
 
 from symfish.cli import console
 from symfish.cli.options import Digits, File, Json, ModelName, SectionTimeout, Timeout, Values
-from symfish.time_limits import BIFURCATIONS_TIMEOUT, EQUILIBRIA_TIMEOUT, REGIONS_TIMEOUT, SECTION_TIMEOUT
+from symfish.time_limits import (
+    BIFURCATIONS_TIMEOUT,
+    CYCLES_TIMEOUT,
+    EQUILIBRIA_TIMEOUT,
+    REGIONS_TIMEOUT,
+    SECTION_TIMEOUT,
+)
 
 DIGITS = 15
 
@@ -53,6 +59,30 @@ def bifurcations(
         found = bifurcations(
             chosen, parameter, low, high, digits=digits, timeout=timeout or BIFURCATIONS_TIMEOUT
         )
+    console.show(found, json)
+
+
+def cycles(
+    file: File,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option("--vary", metavar="NAME=LOW:HIGH", help="Follow the cycles over this range."),
+    ] = None,
+    model: ModelName = None,
+    values: Values = None,
+    timeout: Timeout = None,
+    json: Json = False,
+) -> None:
+    """Search for limit cycles, and for their bifurcations in a range."""
+    from symfish.analysis.cycles import cycles
+    from symfish.cli.reading import ranges, tell_reading, valued
+
+    entry = valued(file, model, values)[1]
+    tell_reading(entry)
+    varied = ranges(vary, entry.model, 1) if vary else None
+    catch = entry.fishery.catch if entry.fishery else None
+    with console.progress("searching"):
+        found = cycles(entry.model, vary=varied, catch=catch, timeout=timeout or CYCLES_TIMEOUT)
     console.show(found, json)
 
 

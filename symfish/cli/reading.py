@@ -78,7 +78,7 @@ def ranges(texts: Sequence[str], model: Model, count: int) -> dict[Symbol, tuple
     items = by_name(table("--vary", texts, ":").entries.values(), model.parameters, "parameter")
     if len(items) != count:
         wanted = ("one parameter", "two parameters")[count - 1]
-        hint = "`bifurcations` takes one, as in --vary k=1:8, and `regions` two."
+        hint = "`bifurcations` and `cycles` take one, as in --vary k=1:8, and `regions` two."
         raise InputError(f"--vary must name {wanted}, not {len(items)}", hint=hint)
     return {name: read_range(item, Scope.of(model)) for name, item in items.items()}
 

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from symfish.kernels.grids import grid_axes
     from symfish.kernels.listing import nearest_float
     from symfish.kernels.module import generate_module
+    from symfish.kernels.periodic import LinearisedField, carry_frame, close_ring, condense
+    from symfish.kernels.rate_forms import has_jumps
     from symfish.kernels.runtime import Array
     from symfish.kernels.simulation import simulate, simulate_as_far_as_possible
 else:

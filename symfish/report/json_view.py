@@ -9,6 +9,7 @@ from typing import Any, get_args
 import sympy
 from sympy import Expr, Symbol
 
+from symfish.analysis.cycles import Cycle, Cycles
 from symfish.analysis.results import (
     Bifurcations,
     Continuum,
@@ -60,6 +61,8 @@ def as_json(result: object) -> Json:
             return _bifurcations(result.bifurcations) | {"branches": _Fields().of(result.branches)}
         case Regions():
             return _regions(result)
+        case Cycles():
+            return _cycles(result)
     model = getattr(result, "model", None)
     return _Fields(model).of(result) | ({"model": _model(model)} if model else {})
 
@@ -313,3 +316,34 @@ def _regions(result: Regions) -> Json:
             p.name: list(map(_number, ends)) for p, ends in zip(result.parameters, result.ranges, strict=True)
         },
     } | _status(result)
+
+
+def _cycle(cycle: Cycle) -> Json:
+    write = _Fields().of
+    return {
+        "period": cycle.period,
+        "min": write(cycle.min),
+        "max": write(cycle.max),
+        "mean": write(cycle.mean),
+        "multipliers": [{"real": m.real, "imaginary": m.imag} if m.imag else m for m in cycle.multipliers],
+        "stable": cycle.stable,
+    } | ({} if cycle.mean_catch is None else {"mean_catch": cycle.mean_catch})
+
+
+def _cycles(result: Cycles) -> Json:
+    found: Json = {"complete": result.complete, "cycles": list(map(_cycle, result.cycles))}
+    if result.parameter is not None and result.range:
+        found["points"] = [
+            {"type": p.type, "value": p.value, "branch": p.branch, "cycle": _cycle(p.cycle)}
+            | {"equilibria": _Fields().of(p.equilibria), "note": p.note}
+            for p in result.points
+        ]
+        found["branches"] = [
+            {
+                "ends": list(b.ends),
+                "cycles": [{"value": v} | _cycle(c) for v, c in zip(b.values, b.cycles, strict=True)],
+            }
+            for b in result.branches
+        ]
+        found["vary"] = {result.parameter.name: list(map(_number, result.range))}
+    return found | {"values": _numbers(result.values), "notes": list(map(_sentence, result.notes))}

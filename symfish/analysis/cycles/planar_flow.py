@@ -1,4 +1,4 @@
-"""The curves of a planar vector field: nullclines, the manifolds of saddles, and limit cycles."""
+"""The curves of a planar vector field: nullclines, and the manifolds of saddles."""
 
 import warnings
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from sympy import Expr, Symbol
 
 from symfish.algebra.polynomials import expression_factors
 from symfish.analysis.results import Equilibrium
-from symfish.effort_limits import MAX_ORBIT_STEPS, MAX_TURNS
+from symfish.effort_limits import MAX_ORBIT_STEPS
 from symfish.kernels import Array, compile_kernel, evaluate_at, exact_values, required_values
 from symfish.model import Model, put
 
@@ -18,9 +18,7 @@ _GRID = 500
 _STEP = 0.004
 """Lengths are measured with the window as the unit square."""
 _LONGEST_MANIFOLD = 12.0
-_LONGEST_TURN = 10.0
 _FARTHEST = 4.0
-_ENCIRCLED = ("stable focus", "unstable focus", "unstable node")
 
 
 class Flow:
@@ -53,17 +51,10 @@ class Flow:
         yield from ((None, path) for factor in shared for path in self._zeros(factor))
 
     def invariant_curves(self) -> Iterator[tuple[str, Array]]:
-        """The manifolds of the saddles, then each cycle found round a focus or a source, with their kinds."""
+        """The manifolds of the saddles, with their kinds."""
         for kind, stable in (("separatrix", True), ("unstable manifold", False)):
             for saddle in (place for place, point in self.equilibria if point.type == "saddle"):
                 yield from ((kind, path) for path in self._manifolds(saddle, stable))
-        extents: list[Array] = []
-        for place, point in self.equilibria:
-            if point.type in _ENCIRCLED and (place > self.least).all():
-                path = self._cycle(place, stable=not point.stable)
-                if path is not None and not any(np.allclose(np.ptp(path, 1), e, 1e-3, 0) for e in extents):
-                    extents.append(np.ptp(path, 1))
-                    yield "unstable cycle" if point.stable else "stable cycle", path
 
     def _factors(self, rate: Expr) -> list[Expr]:
         """The distinct factors of the rate's numerator. Tracing each alone keeps their crossings sharp."""
@@ -90,41 +81,10 @@ class Flow:
         for side in (1, -1):
             start = saddle + side * 1e-5 * direction * self.size
             if (start > self.least + 1e-13 * self.size).all():
-                path = np.array([saddle, *self._follow(start, -1 if stable else 1, _LONGEST_MANIFOLD)]).T
+                path = np.array([saddle, *self._follow(start, -1 if stable else 1)]).T
                 yield path[:, ::-1] if stable else path
 
-    def _cycle(self, centre: Array, stable: bool) -> Array | None:
-        """The cycle on which orbits round an equilibrium settle: a fixed point of the return map."""
-        distance = min(0.02, 0.5 * (centre[0] - self.least[0]) / self.size[0])
-        known: tuple[float, float] | None = None
-        for _ in range(MAX_TURNS):
-            turn = self._turn(centre, distance, 1 if stable else -1) if distance > 1e-3 else None
-            if turn is None:
-                if known is None or distance == sum(known):
-                    return None
-                distance = sum(known)
-                continue
-            gain = (turn[0, -1] - centre[0]) / self.size[0] - distance
-            if abs(gain) < 1e-5 * distance and known:
-                return turn if stable else turn[:, ::-1]
-            known, distance = (distance, gain), distance + _leap(distance, gain, known)
-        return None
-
-    def _turn(self, centre: Array, distance: float, direction: int) -> Array | None:
-        """Once round the centre from the point so far to its right, if the orbit does go round."""
-        path = [centre + np.array([distance * self.size[0], 0.0])]
-        crossings = 0
-        for point in self._follow(path[0], direction, _LONGEST_TURN, min(_STEP, distance / 20)):
-            before, after = path[-1][1] - centre[1], point[1] - centre[1]
-            if len(path) > 1 and before * after < 0:
-                crossing = path[-1] + (point - path[-1]) * before / (before - after)
-                if crossings and crossing[0] > centre[0]:
-                    return np.array([*path, crossing]).T
-                crossings += crossing[0] < centre[0]
-            path.append(point)
-        return None
-
-    def _follow(self, start: Array, direction: int, length: float, step: float = _STEP) -> Iterator[Array]:
+    def _follow(self, start: Array, direction: int) -> Iterator[Array]:
         """Points along an orbit, by arc length, until it reaches an equilibrium or leaves the domain."""
 
         def heading(_: float, unit: Array) -> Array:
@@ -132,7 +92,9 @@ class Flow:
             return np.asarray(direction * rates / (np.hypot(*rates) + 1e-300))
 
         first = (start - self.corner) / self.size
-        solver = LSODA(heading, 0.0, first, length, rtol=1e-8, atol=1e-11, max_step=step, first_step=1e-7)
+        solver = LSODA(
+            heading, 0.0, first, _LONGEST_MANIFOLD, rtol=1e-8, atol=1e-11, max_step=_STEP, first_step=1e-7
+        )
         for _ in range(MAX_ORBIT_STEPS):
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
@@ -146,13 +108,3 @@ class Flow:
             yield point
             if solver.t > 0.01 and (np.hypot(*(self._stops - solver.y).T) < 3e-4).any():
                 return
-
-
-def _leap(distance: float, gain: float, earlier: tuple[float, float] | None) -> float:
-    """The next move of the search for a cycle: by the secant if the gain is falling, else a bold one."""
-    if earlier and (gain - earlier[1]) * (distance - earlier[0]) < 0:
-        leap = gain * (distance - earlier[0]) / (earlier[1] - gain)
-    else:
-        leap = float(np.copysign(max(abs(gain), 0.2 * distance), gain))
-    reach = max(abs(gain), 0.5 * distance)
-    return min(max(leap, -reach), reach)

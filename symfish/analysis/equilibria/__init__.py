@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from symfish.analysis.equilibria.case_tables import case_table
     from symfish.analysis.equilibria.existence import like_discriminant
     from symfish.analysis.equilibria.families import find_families
-    from symfish.analysis.equilibria.inputs import check_ranges
+    from symfish.analysis.equilibria.inputs import check_ranges, fixed_values
     from symfish.analysis.equilibria.on_chains import SpectralCase, product, solve_on_chains
     from symfish.analysis.equilibria.problem import Problem
     from symfish.analysis.equilibria.sweep import sweep_equilibria

@@ -1,4 +1,4 @@
-"""Every branch of equilibria against one parameter."""
+"""Every branch of equilibria against one parameter, and the branches of cycles that are found."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,9 +8,11 @@ from matplotlib.figure import Figure
 from sympy import Symbol
 
 from symfish.analysis.bifurcations import diagram
+from symfish.analysis.cycles import Cycles, cycles_beside
 from symfish.analysis.results import BifurcationPoint, Branch, Diagram
 from symfish.kernels import Array, evaluate_at
 from symfish.report.figures import style
+from symfish.report.figures.cycle_lines import draw_cycle_branches, mark_cycle_points
 from symfish.report.figures.lines import limit_height, note_search
 from symfish.report.figures.request import Range, Request, Shown
 
@@ -36,32 +38,39 @@ def draw_bifurcation(request: Request) -> Figure:
     model = request.model
     ((parameter, low, high),) = request.varied(1, model.parameters)
     found = diagram(model, parameter, low, high)
-    shown = request.shown(_telling_states(request, found))
+    cycles = cycles_beside(model, found.bifurcations, {parameter: (low, high)})
+    shown = request.shown(_telling_states(request, found, cycles))
     width, *heights = request.windows([parameter.name, *(item.name for item in shown)])
     figure, panels = style.panels(len(shown))
     panels[-1].set_xlim(width or (float(low), float(high)))
     panels[-1].set_xlabel(request.label(parameter))
     for axes, item, height in zip(panels, shown, heights, strict=True):
-        _draw_panel(axes, request, found, item, height)
+        _draw_panel(axes, request, found, cycles, item, height)
     if not found.bifurcations.complete:
         note_search(panels[0])
-    if not found.branches:
+    elif cycles.branches:
+        note_search(panels[0], "cycles ")
+    if not found.branches and not cycles.branches:
         panels[0].text(0.5, 0.5, "no isolated equilibria found", ha="center", transform=panels[0].transAxes)
     return figure
 
 
-def _telling_states(request: Request, found: Diagram) -> list[Symbol]:
-    """Those that have a `window`, and then the first that are not the same at every equilibrium."""
+def _telling_states(request: Request, found: Diagram, cycles: Cycles) -> list[Symbol]:
+    """Those that have a `window`, and then the first that are not the same on every branch."""
     states = request.model.states
-    table = np.reshape([state for branch in found.branches for state in branch.states], (-1, len(states)))
+    rows = [state for branch in found.branches for state in branch.states]
+    rows += [tuple(cycle.max.values()) for branch in cycles.branches for cycle in branch.cycles]
+    table = np.reshape(rows, (-1, len(states)))
     moving = [s for s, column in zip(states, table.T, strict=True) if len(set(column)) > 1] or states
     return [s for s in states if s in moving[:_MOST_DEFAULT_PANELS] or s.name in request.spec.window]
 
 
-def _draw_panel(axes: Any, request: Request, found: Diagram, shown: Shown, window: Range | None) -> None:
+def _draw_panel(
+    axes: Any, request: Request, found: Diagram, cycles: Cycles, shown: Shown, window: Range | None
+) -> None:
     result = found.bifurcations
 
-    def heights(values: Sequence[Any], states: Sequence[Sequence[Any]]) -> Array:
+    def heights(values: Any, states: Any) -> Array:
         given: dict[Symbol, Array] = dict(zip(result.states, np.array(states, dtype=float).T, strict=True))
         given[result.parameter] = np.array(values, dtype=float)
         return np.asarray(evaluate_at(request.model, [shown.expression], given)[0])
@@ -74,6 +83,7 @@ def _draw_panel(axes: Any, request: Request, found: Diagram, shown: Shown, windo
         visible, stability = _uncovered(np.array(branch.values), curve, drawn), _stability(branch)
         axes.plot(branch.values, visible, label=stability, **_BRANCHES[stability])
         drawn.append((np.array(branch.values), curve))
+    evenly += draw_cycle_branches(axes, cycles, heights)
     limit_height(axes, evenly, window)
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     axes.set_ylim(bottom, top)
@@ -82,6 +92,7 @@ def _draw_panel(axes: Any, request: Request, found: Diagram, shown: Shown, windo
         (height,) = heights([value], [[state[name] for name in result.states]])
         if left <= value <= right and bottom <= height <= top:
             axes.plot(float(value), height, label=kind, **_POINTS[kind])
+    mark_cycle_points(axes, cycles, heights)
     axes.set_ylabel(shown.axis_label)
 
 

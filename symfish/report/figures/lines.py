@@ -69,6 +69,8 @@ def add_zero_line(axes: Any) -> None:
         axes.axhline(0, color="0.6", linewidth=0.6, zorder=1)
 
 
-def note_search(axes: Any) -> None:
+def note_search(axes: Any, what: str = "") -> None:
     """Say on the figure itself that it rests on a search that may have missed something."""
-    axes.set_title("found by numerical search; may be incomplete", loc="right", size=8.5, color="0.35", pad=3)
+    axes.set_title(
+        f"{what}found by numerical search; may be incomplete", loc="right", size=8.5, color="0.35", pad=3
+    )

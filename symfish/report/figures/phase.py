@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from sympy import Symbol
 
+from symfish.analysis.cycles import Cycle, cycles_beside
 from symfish.analysis.equilibria import equilibria
 from symfish.analysis.results import Equilibrium
 from symfish.errors import InputError
@@ -15,6 +16,7 @@ from symfish.kernels import Array, evaluate_at, simulate_as_far_as_possible
 from symfish.model import Model
 from symfish.report.figures import style
 from symfish.report.figures.curves import DEFAULT_UNTIL
+from symfish.report.figures.cycle_lines import draw_cycle
 from symfish.report.figures.labels import rate_label
 from symfish.report.figures.lines import (
     SAMPLES,
@@ -60,7 +62,8 @@ def draw_phase(request: Request) -> Figure:
         axes.set_xlim(_limits(model, states[0], windows[0], [position(point, states) for point in points]))
         _draw_line(axes, model, points)
     else:
-        _draw_two_states(axes, request, states, points, windows)
+        cycles = cycles_beside(model, found).cycles if found else ()
+        _draw_two_states(axes, request, states, points, cycles, windows)
     _mark(axes, states, points)
     if found and not found.complete:
         note_search(axes)
@@ -72,11 +75,14 @@ def _draw_two_states(
     request: Request,
     states: Sequence[Symbol],
     points: Sequence[Equilibrium],
+    cycles: Sequence[Cycle],
     windows: Sequence[Range | None],
 ) -> None:
     model, orbits = request.model, _orbits(request, states)
     planar = len(model.states) == 2 and not model.time
     seen = [position(point, states)[:, None] for point in points]
+    loops = [cycle.path[[model.states.index(state) for state in states]] for cycle in cycles]
+    seen += loops
     seen += [_without_escape(orbit, seen) for orbit in orbits]
 
     def limits() -> Array:
@@ -87,6 +93,8 @@ def _draw_two_states(
     axes.set(xlim=limits()[0], ylim=limits()[1], ylabel=request.label(states[1]))
     if portrait:
         portrait.draw(axes)
+    for cycle, loop in zip(cycles, loops, strict=True):
+        draw_cycle(axes, loop, cycle.stable)
     colour = style.GREEN if planar else style.BLUE
     for orbit in orbits:
         axes.plot(*orbit, color=colour, linewidth=1.1 if planar else 0.9, label="orbit", zorder=4.2)

@@ -23,13 +23,11 @@ _NULLCLINES: Sequence[dict[str, Any]] = (
 _CURVES: dict[str, dict[str, Any]] = {
     "separatrix": {"color": style.INK, "linewidth": 1.5, "zorder": 4},
     "unstable manifold": {"color": "0.4", "linewidth": 0.8, "zorder": 4},
-    "stable cycle": {"color": style.PURPLE, "linewidth": 2.1, "zorder": 4.5},
-    "unstable cycle": {"color": style.PURPLE, "linewidth": 2.1, "linestyle": style.DOTTED, "zorder": 4.5},
 }
 
 
 class Portrait:
-    """The manifolds and cycles of a model, traced through a first window; `draw` may then use another."""
+    """The manifolds of a model, traced through a first window; `draw` may then use another."""
 
     def __init__(
         self, request: Request, states: Sequence[Symbol], points: Sequence[Equilibrium], window: Array
@@ -44,12 +42,8 @@ class Portrait:
 
     @property
     def bounded_curves(self) -> list[Array]:
-        """The cycles, and the unstable manifolds that end amid what they have passed."""
-        return [
-            path
-            for kind, path in self._curves
-            if kind.endswith("cycle") or (kind != "separatrix" and self._stays(path))
-        ]
+        """The unstable manifolds that end amid what they have passed."""
+        return [path for kind, path in self._curves if kind != "separatrix" and self._stays(path)]
 
     def _stays(self, path: Array) -> bool:
         size = np.ptp(path, axis=1).max()

@@ -1,7 +1,7 @@
 """The document for any result."""
 
 from symfish.analysis.control import ControlAnalysis, ControlProblem
-from symfish.analysis.cycles import Dulac
+from symfish.analysis.cycles import Cycles, Dulac
 from symfish.analysis.economics import Fishery, Game, GameAnalysis
 from symfish.analysis.reductions import Aggregation, Conservation, Grouping, Scaling, Solution, SolutionCheck
 from symfish.analysis.results import Analysis, Bifurcations, Diagram, Equilibria, Regions
@@ -16,6 +16,7 @@ from symfish.report.words.analysis import analysis_sections
 from symfish.report.words.appendix import appendix, worked_out
 from symfish.report.words.audit import audit_blocks, audit_findings, audit_listing
 from symfish.report.words.control import control_blocks
+from symfish.report.words.cycles import cycles_blocks
 from symfish.report.words.finding import report_card
 from symfish.report.words.model_statement import model_blocks
 from symfish.report.words.notation import Notation
@@ -70,6 +71,8 @@ def _blocks(result: object) -> list[Block]:
             return numeric.bifurcations_blocks(result.bifurcations)
         case Regions():
             return numeric.regions_blocks(result)
+        case Cycles():
+            return cycles_blocks(result)
         case Fishery():
             return economics.fishery_blocks(result, Notation.of(result.model))
         case Game():

@@ -31,17 +31,17 @@ _DOUBTS = {
 }
 
 
-def _notation(states: tuple[Symbol, ...], parameters: Iterable[Symbol]) -> Notation:
+def notation_at(states: tuple[Symbol, ...], parameters: Iterable[Symbol]) -> Notation:
     order = tuple(parameters)
     return Notation(order, states, frozenset(s.name for s in (*states, *order)))
 
 
-def _opening(values: Mapping[Symbol, Expr], write: Notation, *ranges: Math) -> Text:
+def opening_at(values: Mapping[Symbol, Expr], write: Notation, *ranges: Math) -> Text:
     where = listed([*(write.equal(s, write.given_value(v)) for s, v in values.items()), *ranges])
     return say("For {}", where) if where else say("In its domain")
 
 
-def _range(parameter: Symbol, low: Expr, high: Expr, write: Notation) -> Math:
+def stated_range(parameter: Symbol, low: Expr, high: Expr, write: Notation) -> Math:
     return Math(
         Compare((write.given_value(low), write.tree(parameter), write.given_value(high)), ("<=", "<="))
     )
@@ -94,10 +94,10 @@ def _doubtful(doubtful: Iterable[Doubtful], write: Notation) -> list[Block]:
 
 
 def equilibria_blocks(result: Equilibria) -> list[Block]:
-    write = _notation(result.states, result.values)
+    write = notation_at(result.states, result.values)
     isolated = "isolated " * bool(result.continua)
     found = _found(result, len(result.equilibria), f"{isolated}equilibrium", f"{isolated}equilibria")
-    blocks = paragraph(say("{} {}.", _opening(result.values, write), found))
+    blocks = paragraph(say("{} {}.", opening_at(result.values, write), found))
     rows: list[list[Phrase]] = [
         [i, *(_digits(point.state[s]) for s in result.states), point.type, _eigenvalues(point.eigenvalues)]
         for i, point in enumerate(result.equilibria, 1)
@@ -143,8 +143,8 @@ def _eigenvalues(values: Sequence[Expr]) -> Text:
 
 
 def bifurcations_blocks(result: Bifurcations) -> list[Block]:
-    write = _notation(result.states, (*result.values, result.parameter))
-    opening = _opening(result.values, write, _range(result.parameter, result.low, result.high, write))
+    write = notation_at(result.states, (*result.values, result.parameter))
+    opening = opening_at(result.values, write, stated_range(result.parameter, result.low, result.high, write))
     found = _found(result, len(result.points), "bifurcation point")
     blocks = paragraph(say("{} {}.", opening, found))
     rows: list[list[Phrase]] = [
@@ -187,11 +187,11 @@ def _remarks(point: BifurcationPoint, write: Notation) -> Text:
 
 
 def regions_blocks(result: Regions) -> list[Block]:
-    write = _notation(result.states, (*result.parameters, *result.values))
-    ranges = [_range(p, *ends, write) for p, ends in zip(result.parameters, result.ranges, strict=True)]
+    write = notation_at(result.states, (*result.parameters, *result.values))
+    ranges = [stated_range(p, *ends, write) for p, ends in zip(result.parameters, result.ranges, strict=True)]
     found = _found(result, len(result.regions), "region")
     blocks = paragraph(
-        say("{} {}. Each is given by a point in it.", _opening(result.values, write, *ranges), found)
+        say("{} {}. Each is given by a point in it.", opening_at(result.values, write, *ranges), found)
     )
     rows: list[list[Phrase]] = [
         [

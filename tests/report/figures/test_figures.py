@@ -89,6 +89,17 @@ def test_a_limit_cycle_is_found_and_fits_the_window(draw, sign, label):
     assert axes.get_xlim()[1] > 3
 
 
+def test_a_diagram_shows_the_extremes_of_cycles_and_their_fold(draw):
+    growth = "(m + x^2 + y^2 - (x^2 + y^2)^2)"
+    model = f"""equations = ["x' = x {growth} - y", "y' = y {growth} + x"]\nreal = ["x", "y", "m"]"""
+    (axes,) = draw(model, 'kind = "bifurcation"; vary = { m = [-1, 1] }; show = ["x"]')
+    for label, sign in (("stable cycle", 1), ("unstable cycle", -1)):
+        m, x = points(axes, label)
+        assert_allclose(x**2, 0.5 + sign * np.sqrt(np.abs(0.25 + m)), atol=2e-3)
+        assert x.min() < 0 < x.max()
+    assert_allclose(points(axes, "fold of cycles"), [[-0.25] * 2, [-(0.5**0.5), 0.5**0.5]], rtol=1e-3)
+
+
 def test_a_pole_is_no_nullcline_and_an_orbit_may_blow_up(draw):
     model = """equations = ["x' = tan(x) + x^2", "y' = y^2"]\nreal = ["x", "y"]"""
     figure = 'kind = "phase"; window = { x = [-0.5, 1.8], y = [-1, 3] }; starts = [{ x = 0, y = 1 }]'

@@ -1,0 +1,202 @@
+"""Cycles from simulation: an orbit that comes back near itself is a guess for Newton's method."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from symfish.analysis.cycles.collocation import Family, meets_jump
+from symfish.analysis.cycles.continuation import first_station, is_same
+from symfish.analysis.cycles.floquet import NEUTRAL, multipliers
+from symfish.analysis.cycles.orbit import Orbit
+from symfish.analysis.cycles.setting import Setting
+from symfish.analysis.cycles.special_points import Station
+from symfish.kernels import Array
+
+_TOLERANCE = 1e-5
+_NEAR, _CLOSED = 0.05, 3e-4
+"""Gaps, as shares of the orbit's extent."""
+_EXTINCT = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    """The steps of a simulation."""
+
+    times: Array
+    path: Array
+    speeds: Array
+
+    def __call__(self, times: Array) -> Array:
+        """By Hermite's cubics."""
+        i = np.clip(self.times.searchsorted(times), 1, len(self.times) - 1)
+        width = (self.times[i] - self.times[i - 1])[..., None]
+        s = (times - self.times[i - 1])[..., None] / width
+        bend = width * s * (1 - s) * ((1 - s) * self.speeds[i - 1] - s * self.speeds[i])
+        return np.asarray(self.path[i - 1] + (self.path[i] - self.path[i - 1]) * s**2 * (3 - 2 * s) + bend)
+
+    def returns(self, sizes: Array) -> tuple[Array, Array]:
+        """When it crossed the plane through its end, latest first, and how far from the end."""
+        extent = np.ptp(self.path[len(self.path) // 2 :], axis=0)
+        if not (extent > 3e-4 * sizes).any():
+            return np.empty(0), np.empty(0)
+        units = np.maximum(extent, 0.01 * sizes * (extent / sizes).max())
+        normal = self.speeds[-1] / units
+        normal /= np.linalg.norm(normal)
+        heights = (self.path[:-1] - self.path[-1]) @ (normal / units)
+        i = np.flatnonzero((heights[:-1] < 0) & (heights[1:] >= 0))[::-1]
+        times = self.times[i] + (self.times[i + 1] - self.times[i]) * heights[i] / (
+            heights[i] - heights[i + 1]
+        )
+        offsets = (self(times) - self.path[-1]) / units
+        return times, np.abs(offsets - np.outer(offsets @ normal, normal)).max(axis=1)
+
+    def loop(self, since: float, direction: int, value: float) -> Orbit:
+        """The part from then on, with its gap closed evenly, and in the true direction of time."""
+        period = self.times[-1] - since
+        gap = self.path[-1] - self(np.array(since))
+        inner = self.times[self.times.searchsorted(since, "right") + 1 : -2 : 2]
+        mesh = np.concatenate([[0], (inner - since) / period, [1]])
+
+        def curve(phases: Array) -> Array:
+            shares = phases if direction > 0 else 1 - phases
+            return np.asarray(self(since + period * shares) + (1 - shares)[..., None] * gap)
+
+        return Orbit.sampled(curve, mesh if direction > 0 else 1 - mesh[::-1], math.log(period), value)
+
+
+@dataclass
+class Simulation:
+    """The cycles that orbits lead to at one value of the parameter."""
+
+    setting: Setting
+    value: float
+    steps: Sequence[int]
+    thorough: bool
+    """Whether cycles of many turns and unstable ones are wanted too, and centres."""
+    found: list[Station] = field(default_factory=list)
+    unsettled: bool = False
+    """Whether an orbit went on wandering."""
+    centre: Array | None = None
+    """A point of a closed orbit that has a second multiplier 1."""
+    across_jump: float = 0.0
+    """The period of a closed orbit on which the rates jump, if there is one."""
+
+    def run(self, state: Array, direction: int = 1) -> None:
+        """Follows one orbit, and keeps what it finds."""
+        family = self.setting.family_of(state)
+        parameters, point = family.parameters(self.value), family.field.coordinates(state)
+        for steps in self.steps:
+            run = _Run(*family.field.trace(point, parameters, family.sizes, steps, direction, _TOLERANCE))
+            if len(run.times) < steps:
+                return
+            point, logarithmic = run.path[-1], family.field.logarithmic
+            late = run.path[steps // 2 :]
+            sizes = np.where(logarithmic, 1, np.maximum(np.abs(late).max(axis=0), 1e-3 * family.sizes))
+            extinct = logarithmic & (late.max(axis=0) < np.log(_EXTINCT * family.sizes))
+            extinct &= (point < run.path[0]) & (late.max(axis=0) < run.path[: steps // 2].max(axis=0) - 1)
+            if extinct.any():
+                self.run(np.where(extinct, 0.0, family.field.states(point)), direction)
+                return
+            if self._has_settled(family, run, sizes, direction, last=steps == self.steps[-1]):
+                return
+        before, after = (float((np.ptp(half, axis=0) / sizes).max()) for half in np.array_split(run.path, 2))
+        escapes = np.abs(point / family.sizes)[~logarithmic].max(initial=0) > 100
+        self.unsettled |= direction > 0 and after > max(0.02, 0.9 * before) and not escapes
+
+    def _has_settled(self, family: Family, run: _Run, sizes: Array, direction: int, last: bool) -> bool:
+        times, gaps = run.returns(sizes)
+        for index in sorted({int(i) for near in (_NEAR, _CLOSED) for i in np.flatnonzero(gaps < near)[:1]}):
+            if index > (1 if not self.thorough else 64 if gaps[index] < _CLOSED else 3):
+                continue
+            guess = run.loop(times[index], direction, self.value)
+            if any(_attracts(s, direction) and _is_like(s, family, guess) for s in self.found):
+                return True
+            if family.switches and meets_jump(family, guess):
+                if gaps[index] < _CLOSED:
+                    self.across_jump = max(self.across_jump, guess.period * direction)
+                    return True
+                continue
+            is_hopeless = gaps[index] > (
+                _CLOSED if self.unsettled and not last else _NEAR if self.thorough else 0.01
+            )
+            station = None if is_hopeless else self._cycle(family.around(guess), guess)
+            if station is None or station.multipliers.from_one < 10 * NEUTRAL:
+                if self.thorough and index < 2 and self._is_on_centre(family.around(guess), guess):
+                    return True
+            elif _attracts(station, direction) or (self.thorough and index < 2):
+                self.keep(station)
+                if _attracts(station, direction) and _is_like(station, family, guess):
+                    return True
+        return False
+
+    def keep(self, station: Station) -> None:
+        """If it is isolated, in the domain and new."""
+        family = station.family
+        if station.multipliers.from_one < 10 * NEUTRAL or not self.setting.admits(family, station.orbit):
+            return
+        if not any(
+            s.family.field is family.field and is_same(family, s.orbit, station.orbit) for s in self.found
+        ):
+            self.found.append(station)
+
+    def _cycle(self, family: Family, guess: Orbit) -> Station | None:
+        station = first_station(family, guess)
+        for turns in (2, 2, 2, 3, 5, 7):
+            if station and np.abs(
+                station.orbit.lag(turns) / family.units(guess)
+            ).max() < 1e-4 * family.amplitude(guess):
+                station = first_station(family, station.orbit.first_of(turns))
+        return station if station and station.family.amplitude(station.orbit) > 1e-4 else None
+
+    def _is_on_centre(self, family: Family, guess: Orbit) -> bool:
+        """Whether the orbit closes to within a far smaller error, though nothing draws it in."""
+        if multipliers(family, guess).from_one > 0.05:
+            return False
+        start, units = guess.nodes[0, 0], family.units(guess)
+        if self.centre is None:
+            steps = 100 * len(guess.widths)
+            run = _Run(*family.field.trace(start, family.parameters(self.value), units, steps, 1, 1e-10))
+            times, gaps = run.returns(units)
+            closed = times[gaps < 1e-7]
+            if len(closed) and multipliers(family, run.loop(closed[0], 1, self.value)).from_one < 1e-6:
+                self.centre = family.field.states(start)
+        return self.centre is not None
+
+    def beside_cycles(self) -> None:
+        """In a plane, the next cycle on either side of one attracts where this one repels."""
+        for station in self.found:  # it grows
+            chart, orbit = station.family.field, station.orbit
+            if (~chart.absent).sum() == 2:
+                direction = -1 if station.family.exponents(orbit)[~chart.absent].sum() < 0 else 1
+                for point in _on_both_sides(orbit, int(np.argmin(chart.absent))):
+                    self.run(chart.states(point), direction)
+            if len(self.found) > 20:
+                return
+
+
+def _on_both_sides(orbit: Orbit, axis: int) -> Iterator[Array]:
+    for side in (0.01, -0.01):
+        point = orbit.points[orbit.points[:, axis].argmax()].copy()
+        point[axis] += side * orbit.extent[axis]
+        yield point
+
+
+def _attracts(station: Station, direction: int) -> bool:
+    """Within its own face of the domain, in that direction of time."""
+    absent, logs = station.family.field.absent, station.multipliers.logs
+    across = station.family.exponents(station.orbit)[absent]
+    return bool((direction * logs > 0).sum() <= (direction * across > 0).sum())
+
+
+def _is_like(station: Station, family: Family, guess: Orbit) -> bool:
+    orbit = station.orbit
+    return (
+        station.family.field is family.field
+        and abs(orbit.log_period - guess.log_period) < 0.03
+        and np.abs((orbit.bounds - guess.bounds) / station.family.units(orbit)).max()
+        < 0.03 * station.family.amplitude(orbit)
+    )
