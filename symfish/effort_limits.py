@@ -130,11 +130,13 @@ MAX_BASIN_STEPS = 200_000  # in one round, for one start
 CYCLE_STARTS = 10  # scattered starts at the given values, besides those near each equilibrium
 CYCLE_PROBES = 8  # further values in a range at which orbits are simulated, to find detached branches
 SETTLING_STEPS = (500, 1000, 2000, 4000, 8000, 16_000)  # an orbit is examined after each; a turn takes 50
+MAX_CLOSING_STEPS = 100_000  # of the accurate run that tells whether an orbit closes; a turn takes 1000
 MAX_CYCLE_PIECES = 1500  # of a mesh; a spike takes about 15
 MAX_BRANCH_STEPS = 1000  # an ordinary branch takes 50, and a canard some hundreds
 MAX_CRAWLING_STEPS = 100  # short ones that leave the parameter as it is: a very stiff canard has thousands
 MAX_CYCLE_BRANCHES = 40  # a chaotic range has no end of them
 MAX_DOUBLINGS = 2  # so many are followed, and one more is located; the rest of a cascade is 5% of it
+MAX_FORKS = 4  # that are followed from one branch: near a saddle-focus loop it doubles without end
 MAX_SCOUTED_HOPF_POINTS = 2  # for each equilibrium: the nearest, over all parameters
 
 # Validated integration. Beyond these a claim is undecided, and says how far its orbit was followed.

@@ -75,7 +75,7 @@ def linearise(block: int, rows: Any, kinds: Any, points: Any, rates: Any, slopes
                     if kinds[j] == LOGARITHM:
                         slope *= rows[1 + j, lane]
                     slopes[first + lane, i, j] = slope if math.isfinite(slope) else 0.0
-                if kinds[i] == FACTOR:
+                if kinds[i] == FACTOR and math.isfinite(rows[results + i, lane]):
                     slopes[first + lane, i, i] += rows[results + i, lane]
 
 

@@ -15,7 +15,7 @@ from symfish.analysis.cycles.orbit import Orbit
 from symfish.analysis.cycles.setting import Families
 from symfish.analysis.cycles.special_points import Event, Station
 from symfish.analysis.cycles.starts import hopf_cycles
-from symfish.effort_limits import MAX_CYCLE_BRANCHES, MAX_DOUBLINGS
+from symfish.effort_limits import MAX_CYCLE_BRANCHES, MAX_DOUBLINGS, MAX_FORKS
 from symfish.kernels import Array
 
 _OFFSETS = (0.004, 0.001, 0.015)
@@ -87,7 +87,9 @@ class Branches:
             self.found.append(Branch(tuple(arcs), seed.origin))
             for arc in arcs:
                 waiting += self._beyond_end(arc, seed.doublings)
-                for event in arc.events:
+                forks = [event for event in arc.events if event.type in ("branch", "period-doubling")]
+                self.unfollowed += forks[MAX_FORKS:]
+                for event in forks[:MAX_FORKS]:
                     waiting += self._across(event, seed.doublings)
             yield
 
@@ -104,8 +106,6 @@ class Branches:
 
     def _across(self, event: Event, doublings: int) -> list[_Seed]:
         """The first cycles of the other branch through a point."""
-        if event.type not in ("branch", "period-doubling"):
-            return []
         family, orbit, tangent = event.station.family, event.station.orbit, event.station.tangent
         if event.type == "branch":
             starts = self._invaded(event.station) or _leaving(family, orbit, tangent, (1, -1))

@@ -116,8 +116,11 @@ def follow(start: Station, limits: Limits) -> Arc:
         arc.events += events
         arc.stations += latest.stations[1:]
         neutral = neutral + 1 if there.multipliers.from_one < NEUTRAL else 0
-        if closes or neutral > _NEUTRAL_STEPS:
-            return replace(arc, end="closed" if closes else "not isolated")
+        if closes:
+            return replace(arc, end="closed")
+        if neutral > _NEUTRAL_STEPS:
+            # A branch that only becomes so is running off to infinity.
+            return replace(arc, end="not isolated" if start.multipliers.from_one < 10 * NEUTRAL else "lost")
         if end := _end(step, limits):
             return replace(arc, end=end)
         if found := connection(arc.stations, limits.folds):

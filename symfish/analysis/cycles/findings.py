@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from symfish.analysis.cycles.branches import Branch, Branches
-from symfish.analysis.cycles.measures import as_cycle, polished
+from symfish.analysis.cycles.measures import as_cycle, measured, polished
 from symfish.analysis.cycles.recurrence import Simulation
 from symfish.analysis.cycles.results import BranchEnd, CycleBranch, CyclePoint, Cycles
 from symfish.analysis.cycles.setting import Setting
@@ -19,12 +19,13 @@ class Findings:
 
     def __init__(self, setting: Setting, at_values: Simulation, branches: Branches) -> None:
         self._setting, self._at_values, self._branches = setting, at_values, branches
-        measured = functools.partial(as_cycle, names=setting.model.states, catch=setting.catch)
-        self._cycle = functools.cache(measured)
-        self._precise_cycle = functools.cache(lambda station: measured(polished(station), precise=True))
+        self._cycle = functools.cache(functools.partial(as_cycle, setting=setting))
+        self._precise_cycle = functools.cache(lambda found: as_cycle(polished(found), setting, precise=True))
 
     def result(self) -> Cycles:
-        cycles, blank = map(self._precise_cycle, self._at_values.found), self._setting.blank
+        blank, cycles = self._setting.blank, list(map(self._precise_cycle, self._at_values.found))
+        for family, orbit, stable in self._at_values.across_jumps:
+            cycles.append(replace(measured(family, orbit, self._setting, precise=True), stable=stable))
         points: list[CyclePoint] = []
         for point in self._points():
             if self._is_in_range(point.value) and not any(self._are_twins(point, other) for other in points):
@@ -33,16 +34,25 @@ class Findings:
             blank,
             cycles=tuple(sorted(cycles, key=lambda c: (float(f"{c.period:.7g}"), *c.max.values()))),
             points=tuple(sorted(points, key=lambda point: point.value)),
-            branches=tuple(map(self._branch, self._branches.found)),
+            branches=tuple(map(self._branch, self._within_range())),
             notes=(*blank.notes, *self._notes_on_orbits(), *self._notes_on_branches()),
         )
 
     def _is_in_range(self, value: float) -> bool:
         return self._setting.low <= value <= self._setting.high
 
+    def _within_range(self) -> list[Branch]:
+        """The branches that reach into the range; the given value may lie outside it."""
+
+        def reaches(branch: Branch) -> bool:
+            values = [station.value for arc in branch.arcs for station in arc.stations]
+            return min(values) < self._setting.high and max(values) > self._setting.low
+
+        return list(filter(reaches, self._branches.found))
+
     def _points(self) -> Iterator[CyclePoint]:
         states = self._setting.model.states
-        for index, branch in enumerate(self._branches.found):
+        for index, branch in enumerate(self._within_range()):
             for arc in branch.arcs:
                 for event in arc.events:
                     if event.type:
@@ -82,10 +92,15 @@ class Findings:
                 f"The orbit through {place} is closed, but has a second multiplier 1, as round a centre. "
                 "Such an orbit need not be isolated, and is not listed."
             )
-        if simulation.across_jump:
+        if simulation.across_jumps:
             yield (
-                f"An orbit closes with a period of about {simulation.across_jump:.3g}, but the rates jump on "
-                "it, so it is not listed. Put a steep smooth function, such as tanh, in the jump's place."
+                "A cycle on which the rates jump comes from simulation alone: it has no multipliers, and is "
+                "not followed. For those, put a steep smooth function such as tanh in the jump's place."
+            )
+        if simulation.sliding:
+            yield (
+                f"An orbit seems to close with a period of about {simulation.sliding:.3g}, but is not "
+                "listed: it may slide along a jump of the rates. Put a steep smooth function in its place."
             )
         if simulation.unsettled:
             chaos = ", quasi-periodic or chaotic; a chaotic attractor holds countless unstable cycles"

@@ -16,7 +16,7 @@ from symfish.analysis.bifurcations import bifurcations
 from symfish.analysis.cycles.results import Cycles
 from symfish.analysis.equilibria import check_ranges, equilibria, fixed_values
 from symfish.analysis.results import Bifurcations, Equilibria
-from symfish.errors import AnalysisError, InputError
+from symfish.errors import AnalysisError, InputError, SymfishError
 from symfish.model import FrozenMap, Model, exact, require_known
 from symfish.time_limits import CYCLES_TIMEOUT
 
@@ -76,7 +76,9 @@ def cycles_beside(
     changes = known if isinstance(known, Bifurcations) else None
     if rest is None:
         amid = {parameter: sum(ends) / 2} if ends and not has_values else None
-        with _noted(notes, "The equilibria are missing as starting points"):
+        with _noted(
+            notes, "The equilibria are missing as starting points", InputError if ends else AnalysisError
+        ):
             rest = equilibria(model, amid, timeout=timeout and timeout * _EXACT_SHARE)
     if ends and changes is None:
         with _noted(notes, "The Hopf points were sought only along some branches of equilibria"):
@@ -94,10 +96,10 @@ def cycles_beside(
 
 
 @contextlib.contextmanager
-def _noted(notes: list[str], consequence: str) -> Iterator[None]:
+def _noted(notes: list[str], consequence: str, also: type[SymfishError] = AnalysisError) -> Iterator[None]:
     try:
         yield
-    except AnalysisError as error:
+    except (AnalysisError, also) as error:
         notes.append(f"{consequence}: {error.message}.")
 
 

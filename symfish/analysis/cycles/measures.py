@@ -1,19 +1,17 @@
 """A computed orbit as a `Cycle`: its extremes, its means and its multipliers."""
 
-from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from sympy import Symbol
 
-from symfish.analysis.cycles.collocation import TOLERANCE, settle
+from symfish.analysis.cycles.collocation import TOLERANCE, Family, settle
 from symfish.analysis.cycles.floquet import multipliers
 from symfish.analysis.cycles.orbit import Orbit, basis
 from symfish.analysis.cycles.results import Cycle
+from symfish.analysis.cycles.setting import Setting
 from symfish.analysis.cycles.special_points import Station
 from symfish.kernels import Array
-
-Catch = Callable[[Array, Array], Array]
-"""Of the states, along the last axis, and the parameters."""
 
 _PLACES = np.arange(12) / 12
 _SAMPLING = basis(_PLACES)
@@ -31,11 +29,15 @@ def polished(station: Station) -> Station:
     )
 
 
-def as_cycle(
-    station: Station, names: Sequence[Symbol], catch: Catch | None, *, precise: bool = False
-) -> Cycle:
+def as_cycle(station: Station, setting: Setting, *, precise: bool = False) -> Cycle:
     """Unless `precise`, the extremes are those of the sampled path."""
-    orbit, chart = station.orbit, station.family.field
+    cycle = measured(station.family, station.orbit, setting, precise=precise)
+    return replace(cycle, multipliers=station.multipliers.numbers(), stable=station.multipliers.stable)
+
+
+def measured(family: Family, orbit: Orbit, setting: Setting, *, precise: bool) -> Cycle:
+    """As `as_cycle`, without multipliers."""
+    chart, names, catch = family.field, setting.model.states, setting.catch
     phases = np.append(orbit.mesh[:-1, None] + orbit.widths[:, None] * _PLACES, 1.0)
     points = np.concatenate([*(_SAMPLING @ orbit.nodes), orbit.nodes[:1, 0]])
     path = np.ascontiguousarray(chart.states(points).T)
@@ -47,15 +49,15 @@ def as_cycle(
     def named(values: Array) -> dict[Symbol, float]:
         return dict(zip(names, values.tolist(), strict=True))
 
-    caught = catch and float((weights * catch(states, station.family.parameters(orbit.value))).sum())
+    caught = catch and float((weights * catch(states, family.parameters(orbit.value))).sum())
     mean = np.tensordot(weights, states, 2)
     return Cycle(
         period=orbit.period,
         min=named(least),
         max=named(most),
         mean=named(np.where(np.abs(mean) < 1e-10 * (most - least), 0.0, mean)),
-        multipliers=station.multipliers.numbers(),
-        stable=station.multipliers.stable,
+        multipliers=(),
+        stable=None,
         mean_catch=caught,
         times=phases * orbit.period,
         path=path,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from symfish.analysis.cycles.floquet import NEUTRAL, multipliers
 from symfish.analysis.cycles.orbit import Orbit
 from symfish.analysis.cycles.setting import Setting
 from symfish.analysis.cycles.special_points import Station
+from symfish.effort_limits import MAX_CLOSING_STEPS
 from symfish.kernels import Array
 
 _TOLERANCE = 1e-5
@@ -82,8 +83,10 @@ class Simulation:
     """Whether an orbit went on wandering."""
     centre: Array | None = None
     """A point of a closed orbit that has a second multiplier 1."""
-    across_jump: float = 0.0
-    """The period of a closed orbit on which the rates jump, if there is one."""
+    across_jumps: list[tuple[Family, Orbit, bool]] = field(default_factory=list)
+    """Cycles on which the rates jump, which only simulation can give; and whether each is stable."""
+    sliding: float = 0.0
+    """The rough period of one that an accurate simulation could not follow."""
 
     def run(self, state: Array, direction: int = 1) -> None:
         """Follows one orbit, and keeps what it finds."""
@@ -113,11 +116,12 @@ class Simulation:
             if index > (1 if not self.thorough else 64 if gaps[index] < _CLOSED else 3):
                 continue
             guess = run.loop(times[index], direction, self.value)
-            if any(_attracts(s, direction) and _is_like(s, family, guess) for s in self.found):
+            known = (s for s in self.found if s.family.field is family.field and _attracts(s, direction))
+            if any(_is_like(s.family, s.orbit, guess) for s in known):
                 return True
             if family.switches and meets_jump(family, guess):
                 if gaps[index] < _CLOSED:
-                    self.across_jump = max(self.across_jump, guess.period * direction)
+                    self._keep_across_jump(family, guess, direction)
                     return True
                 continue
             is_hopeless = gaps[index] > (
@@ -129,26 +133,50 @@ class Simulation:
                     return True
             elif _attracts(station, direction) or (self.thorough and index < 2):
                 self.keep(station)
-                if _attracts(station, direction) and _is_like(station, family, guess):
+                if _attracts(station, direction) and _is_like(station.family, station.orbit, guess):
                     return True
         return False
 
     def keep(self, station: Station) -> None:
-        """If it is isolated, in the domain and new."""
-        family = station.family
-        if station.multipliers.from_one < 10 * NEUTRAL or not self.setting.admits(family, station.orbit):
-            return
-        if not any(
-            s.family.field is family.field and is_same(family, s.orbit, station.orbit) for s in self.found
+        """If it is in the domain, new and isolated."""
+        family, orbit, margin = station.family, station.orbit, station.multipliers.from_one
+        if not self.setting.admits(family, orbit) or any(
+            s.family.field is family.field and is_same(family, s.orbit, orbit) for s in self.found
         ):
+            return
+        # Just at a fold Newton's method creeps, and each further step takes the multiplier nearer to 1.
+        again = first_station(family, orbit) if margin < 1e-3 else station
+        if margin > 10 * NEUTRAL and again and abs(again.multipliers.from_one / margin - 1) < 0.1:
             self.found.append(station)
+        elif self.centre is None:
+            self.centre = family.field.states(orbit.nodes[0, 0])
+
+    def _keep_across_jump(self, family: Family, guess: Orbit, direction: int) -> None:
+        if (
+            not self.thorough
+            or guess.period < 1.05 * self.sliding < 1.1 * guess.period
+            or any(f.field is family.field and _is_like(f, o, guess) for f, o, _ in self.across_jumps)
+        ):
+            return
+        orbit = self._closed(family.around(guess), guess, direction, 1000, 3e-6)
+        if orbit and self.setting.admits(family, orbit):
+            # Unlike one round a centre, a limit cycle is reached from a little way off too.
+            wider = replace(orbit, nodes=orbit.nodes + 0.003 * (orbit.nodes - orbit.mean))
+            other = self._closed(family.around(guess), wider, direction, 1000, 3e-6)
+            if other and np.abs((other.bounds - orbit.bounds) / family.units(orbit)).max() < 2e-4:
+                stable = direction > 0 and bool((family.exponents(orbit)[family.field.absent] < 0).all())
+                self.across_jumps.append((family, orbit, stable))
+            elif self.centre is None:
+                self.centre = family.field.states(orbit.nodes[0, 0])
+        elif orbit is None and direction > 0:
+            self.sliding = max(self.sliding, guess.period)
 
     def _cycle(self, family: Family, guess: Orbit) -> Station | None:
+        """The cycle near the guess, run through once only."""
         station = first_station(family, guess)
+        tolerance = 1e-4 * family.amplitude(guess) * family.units(guess)
         for turns in (2, 2, 2, 3, 5, 7):
-            if station and np.abs(
-                station.orbit.lag(turns) / family.units(guess)
-            ).max() < 1e-4 * family.amplitude(guess):
+            if station and (np.abs(station.orbit.lag(turns)) < tolerance).all():
                 station = first_station(family, station.orbit.first_of(turns))
         return station if station and station.family.amplitude(station.orbit) > 1e-4 else None
 
@@ -156,15 +184,19 @@ class Simulation:
         """Whether the orbit closes to within a far smaller error, though nothing draws it in."""
         if multipliers(family, guess).from_one > 0.05:
             return False
-        start, units = guess.nodes[0, 0], family.units(guess)
-        if self.centre is None:
-            steps = 100 * len(guess.widths)
-            run = _Run(*family.field.trace(start, family.parameters(self.value), units, steps, 1, 1e-10))
-            times, gaps = run.returns(units)
-            closed = times[gaps < 1e-7]
-            if len(closed) and multipliers(family, run.loop(closed[0], 1, self.value)).from_one < 1e-6:
-                self.centre = family.field.states(start)
+        orbit = self._closed(family, guess, 1, 100, 1e-7) if self.centre is None else None
+        if orbit and multipliers(family, orbit).from_one < 1e-6:
+            self.centre = family.field.states(orbit.nodes[0, 0])
         return self.centre is not None
+
+    def _closed(self, family: Family, guess: Orbit, direction: int, steps: int, gap: float) -> Orbit | None:
+        """The last turn of a far more accurate run, of so many steps for each piece, if it closes."""
+        start, units = guess.nodes[0, 0], family.units(guess)
+        steps = min(steps * len(guess.widths), MAX_CLOSING_STEPS)
+        run = _Run(*family.field.trace(start, family.parameters(self.value), units, steps, direction, 1e-10))
+        times, gaps = run.returns(units) if len(run.times) == steps else np.empty((2, 0))
+        closed = times[(gaps < gap) & (np.abs((run.times[-1:] - times) / guess.period - 1) < 0.05)]
+        return run.loop(closed[0], direction, self.value) if len(closed) else None
 
     def beside_cycles(self) -> None:
         """In a plane, the next cycle on either side of one attracts where this one repels."""
@@ -192,11 +224,6 @@ def _attracts(station: Station, direction: int) -> bool:
     return bool((direction * logs > 0).sum() <= (direction * across > 0).sum())
 
 
-def _is_like(station: Station, family: Family, guess: Orbit) -> bool:
-    orbit = station.orbit
-    return (
-        station.family.field is family.field
-        and abs(orbit.log_period - guess.log_period) < 0.03
-        and np.abs((orbit.bounds - guess.bounds) / station.family.units(orbit)).max()
-        < 0.03 * station.family.amplitude(orbit)
-    )
+def _is_like(family: Family, orbit: Orbit, guess: Orbit) -> bool:
+    apart = np.abs((orbit.bounds - guess.bounds) / family.units(orbit)).max() / family.amplitude(orbit)
+    return bool(max(apart, abs(orbit.log_period - guess.log_period)) < 0.03)

@@ -29,7 +29,10 @@ class Cycle:
     mean: Mapping[Symbol, float]
     """Over time."""
     multipliers: tuple[complex, ...]
-    """Floquet's: the trivial 1, and then the others by falling modulus. A real one is a float."""
+    """Floquet's: the trivial 1, and then the others by falling modulus. A real one is a float.
+
+    There are none if the rates jump on the cycle.
+    """
     stable: bool | None
     """None if a multiplier is too near the unit circle to tell, and none is outside it."""
     mean_catch: float | None

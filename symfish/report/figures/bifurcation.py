@@ -8,11 +8,16 @@ from matplotlib.figure import Figure
 from sympy import Symbol
 
 from symfish.analysis.bifurcations import diagram
-from symfish.analysis.cycles import Cycles, cycles_beside
+from symfish.analysis.cycles import Cycles
 from symfish.analysis.results import BifurcationPoint, Branch, Diagram
-from symfish.kernels import Array, evaluate_at
+from symfish.kernels import Array, evaluate_at, known_values
 from symfish.report.figures import style
-from symfish.report.figures.cycle_lines import draw_cycle_branches, mark_cycle_points
+from symfish.report.figures.cycle_lines import (
+    SEARCH_FAILED,
+    cycles_to_draw,
+    draw_cycle_branches,
+    mark_cycle_points,
+)
 from symfish.report.figures.lines import limit_height, note_search
 from symfish.report.figures.request import Range, Request, Shown
 
@@ -38,7 +43,9 @@ def draw_bifurcation(request: Request) -> Figure:
     model = request.model
     ((parameter, low, high),) = request.varied(1, model.parameters)
     found = diagram(model, parameter, low, high)
-    cycles = cycles_beside(model, found.bifurcations, {parameter: (low, high)})
+    own = known_values(model).get(parameter, np.nan)
+    inside = model if float(low) <= own <= float(high) else model.with_values({parameter: (low + high) / 2})
+    cycles = cycles_to_draw(inside, found.bifurcations, {parameter: (low, high)})
     shown = request.shown(_telling_states(request, found, cycles))
     width, *heights = request.windows([parameter.name, *(item.name for item in shown)])
     figure, panels = style.panels(len(shown))
@@ -48,7 +55,7 @@ def draw_bifurcation(request: Request) -> Figure:
         _draw_panel(axes, request, found, cycles, item, height)
     if not found.bifurcations.complete:
         note_search(panels[0])
-    elif cycles.branches:
+    elif cycles.branches or SEARCH_FAILED in cycles.notes:
         note_search(panels[0], "cycles ")
     if not found.branches and not cycles.branches:
         panels[0].text(0.5, 0.5, "no isolated equilibria found", ha="center", transform=panels[0].transAxes)

@@ -6,15 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from symfish.analysis.cycles import Cycle, Cycles
+from symfish.analysis.cycles import Cycle, Cycles, cycles_beside
+from symfish.analysis.results import Bifurcations, Equilibria
+from symfish.errors import AnalysisError
 from symfish.kernels import Array
+from symfish.model import Model
 from symfish.report.figures import style
 from symfish.report.figures.lines import add_arrow
 from symfish.report.words import POINT_NAMES
+from symfish.time_limits import FIGURE_CYCLES_TIMEOUT
 
 Heights = Callable[[Array, Array], Array]
 """What a panel shows, from values of the parameter and a row of states for each."""
 
+SEARCH_FAILED = "The search for cycles failed."
 _LABELS = {True: "stable cycle", False: "unstable cycle", None: "undetermined cycle"}
 _POINTS = {
     "fold": style.marker("o", style.PURPLE, 5),
@@ -25,6 +30,14 @@ _POINTS = {
 }
 
 
+def cycles_to_draw(model: Model, known: Equilibria | Bifurcations, vary: Any = None) -> Cycles:
+    """If the search fails, the rest of the figure is still worth having."""
+    try:
+        return cycles_beside(model, known, vary, timeout=FIGURE_CYCLES_TIMEOUT)
+    except AnalysisError:
+        return Cycles(model.states, {}, notes=(SEARCH_FAILED,))
+
+
 def draw_cycle(axes: Any, path: Array, stable: bool | None) -> None:
     """The limits must be set."""
     dashes = "solid" if stable else style.DOTTED
@@ -33,7 +46,7 @@ def draw_cycle(axes: Any, path: Array, stable: bool | None) -> None:
 
 
 def draw_cycle_branches(axes: Any, found: Cycles, heights: Heights) -> list[Array]:
-    """Solid where the cycles are stable, else dashed. Gives the curves, as far as they are in the range."""
+    """Solid where the cycles are stable, else dashed. Gives the curves."""
     curves: list[Array] = []
     for branch in found.branches:
         values, extremes = np.array(branch.values), _extremes(branch.values, branch.cycles, heights)

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from sympy import Symbol
 
-from symfish.analysis.cycles import Cycle, cycles_beside
+from symfish.analysis.cycles import Cycle
 from symfish.analysis.equilibria import equilibria
 from symfish.analysis.results import Equilibrium
 from symfish.errors import InputError
@@ -16,7 +16,7 @@ from symfish.kernels import Array, evaluate_at, simulate_as_far_as_possible
 from symfish.model import Model
 from symfish.report.figures import style
 from symfish.report.figures.curves import DEFAULT_UNTIL
-from symfish.report.figures.cycle_lines import draw_cycle
+from symfish.report.figures.cycle_lines import SEARCH_FAILED, cycles_to_draw, draw_cycle
 from symfish.report.figures.labels import rate_label
 from symfish.report.figures.lines import (
     SAMPLES,
@@ -62,8 +62,10 @@ def draw_phase(request: Request) -> Figure:
         axes.set_xlim(_limits(model, states[0], windows[0], [position(point, states) for point in points]))
         _draw_line(axes, model, points)
     else:
-        cycles = cycles_beside(model, found).cycles if found else ()
-        _draw_two_states(axes, request, states, points, cycles, windows)
+        searched = cycles_to_draw(model, found) if found else None
+        _draw_two_states(axes, request, states, points, searched.cycles if searched else (), windows)
+        if searched and SEARCH_FAILED in searched.notes:
+            note_search(axes, "cycles ")
     _mark(axes, states, points)
     if found and not found.complete:
         note_search(axes)

@@ -24,7 +24,6 @@ _METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"
 
 _TRACING_CODE = (
     "cycles/planar_flow.py",
-    "cycles/search.py",
     "economics/numeric_responses.py",
     "economics/reference_points.py",
     "control/paths.py",

@@ -78,7 +78,7 @@ def _multipliers(cycle: Cycle) -> Text:
         for m in cycle.multipliers
         if m.imag >= 0
     ]
-    return joined(shown, ", ")
+    return joined(shown or ["unknown"], ", ")
 
 
 def _over_range(result: Cycles, write: Notation) -> list[Block]:

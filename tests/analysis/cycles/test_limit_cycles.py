@@ -128,9 +128,8 @@ def test_a_saddle_node_on_the_cycle():
     assert found.points[0].note == "saddle-node on the cycle"
 
 
-def test_a_corner_is_handled_and_a_jump_is_owned_up_to():
-    rates = ["x' = y - x + 2 max(-1, min(1, x))", "y' = -x + b sign(x)"]
-    (cycle,) = search([rates[0], "y' = -x"], "x y").cycles
+def test_a_cycle_across_corners():
+    (cycle,) = search(["x' = y - x + 2 max(-1, min(1, x))", "y' = -x"], "x y").cycles
 
     def field(_, u):
         return [u[1] - u[0] + 2 * np.clip(u[0], -1, 1), -u[0]]
@@ -142,9 +141,21 @@ def test_a_corner_is_handled_and_a_jump_is_owned_up_to():
     half = crossings[1] - crossings[0]
     within = 2 * half if (abs(cycle.path[0, 0]) > 1) else cycle.period - 2 * half
     assert cycle.multipliers[1] == pytest.approx(math.exp(2 * within - cycle.period), rel=1e-5)
-    jumping = search(rates, "x y b", b=-0.5)
-    assert not jumping.cycles
-    assert "jump" in jumping.notes[0]
+
+
+def test_a_cycle_across_a_jump_has_no_multipliers():
+    """Each half turn is that of a damped oscillator, whose frequency is sqrt(15)/4."""
+    found = search(["x' = y", "y' = sign(y) - x - y/2"], "x y")
+    (cycle,) = found.cycles
+    assert cycle.period == pytest.approx(4 * TURN / math.sqrt(15))
+    assert max(cycle.max.values()) == pytest.approx(1 / math.tanh(TURN / 4 / math.sqrt(15)))
+    assert (cycle.multipliers, cycle.stable, "jump" in found.notes[0]) == ((), True, True)
+
+
+def test_a_cycle_just_at_its_fold_is_called_neither_stable_nor_unstable():
+    found = search(["x' = -x (x^2 + y^2 - 1)^2 - y", "y' = -y (x^2 + y^2 - 1)^2 + x"], "x y")
+    assert not found.cycles
+    assert "second multiplier 1" in found.notes[0]
 
 
 def test_what_is_refused_or_needs_no_search():
