@@ -125,3 +125,16 @@ def test_the_second_solver_confirms_what_rests_on_the_first_in_the_five_papers(r
         ]
     assert "sat" not in answers
     assert 2 * answers.count("unsat") > len(answers) > 10
+
+
+def test_no_script_is_written_that_leaves_a_solver_nothing_to_check(claimed):
+    derivation = claimed("sqrt(2) < 2")
+    assert not list(scripts_of(derivation, as_verified(derivation)[0]))
+
+
+def test_each_case_of_a_proof_on_the_long_run_has_its_condition(tmp_path):
+    model = """[model]\nequations = ["x' = x (1 - x) - x y", "y' = y (x - d)"]\n"""
+    (tmp_path / "m.toml").write_text(model + '[[claim]]\nsays = "permanent <=> d < 1"\n')
+    cases = audit_claims(load(tmp_path / "m.toml")).findings[0].reason.split("Let ")[1:]
+    assert len(cases) == 2
+    assert all(("no interior equilibrium" in case) == case.startswith("`d - 1 >= 0`") for case in cases)

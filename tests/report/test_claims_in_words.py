@@ -111,3 +111,8 @@ def test_a_correction_uses_a_name_only_for_a_multiple_of_its_polynomial(text, sh
     names = {Delta: k**2 - 4 * k**2 * c + 18 * k * c - 4 * k - 27 * c**2}
     assert plain(renamed(Marked(read(text)), names)) == short
     assert renamed(read(text), names) == read(text)
+
+
+def test_a_count_speaks_of_its_own_point():
+    sentence = said("count(not equilibrium) >= 1", "interior")
+    assert sentence.endswith("at least one state such that the point (n, E) is not an equilibrium")

@@ -137,3 +137,37 @@ def test_print_shows_what_the_terminal_does(results, capsys):
         assert capsys.readouterr().out == str(to_terminal(result))
     assert "correction:     J[2, 1] = c*v" in str(results.audit)
     assert repr(model) != str(model)
+
+
+def report_on(tmp_path, text, model=None):
+    (tmp_path / "m.toml").write_text(text)
+    return to_markdown(derive_all(symfish.load(tmp_path / "m.toml"), model=model))
+
+
+def test_a_made_model_states_its_own_signs_and_values_and_needs_its_parent(tmp_path):
+    text = """[model]\nequations = "x' = a x - x^3"\nvalues = { a = 1 }\n[models.free]\nfrom = "model"\n"""
+    made = report_on(tmp_path, text + 'real = ["x", "a"]\nvalues = { a = 3 }\n', "free").partition("“free”")
+    assert "We start from the model (1)" in made[2]
+    assert "$x$ and $a$ are real" in made[2]
+    assert "$a = 3$" in made[2]
+    assert "Equilibria" not in made[0]
+
+
+def test_another_choice_of_new_infections_is_no_special_case(tmp_path):
+    text = """[model]\nequations = ["S' = L - b S I - m S", "E' = b S I - k E", "I' = s E - g I"]\n"""
+    text += """[models.alt]\nfrom = "model"\nnew_infections = { E = "b S I", I = "s E" }\n"""
+    made = report_on(tmp_path, text).partition("“alt”")[2]
+    assert "holds here too" not in made
+    assert r"\sqrt" in made
+
+
+def test_an_error_on_the_first_page_names_its_model(results):
+    assert "Claimed:" in sections_of(results)[0]
+    findings = list(results.audit.findings)
+    findings[0] = replace(findings[0], claim=replace(findings[0].claim, model="other"))
+    opening = sections_of(replace(results, audit=replace(results.audit, findings=tuple(findings))))[0]
+    assert re.search(r"Claimed for model \([2-9]\d*\):", opening)
+
+
+def test_a_model_that_stands_alone_refers_to_no_other(tmp_path):
+    assert "as before" not in report_on(tmp_path, FILE, "twin")

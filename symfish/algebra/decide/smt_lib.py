@@ -33,6 +33,8 @@ def smt_script(formula: f.Formula, remarks: Sequence[str] = ()) -> str | None:
     """
     if not _is_expressible(formula) or not _is_expressible((lowered := lower(formula)).formula):
         return None
+    if lowered.formula == f.FALSE:  # nothing is left for a solver to check
+        return None
     remarks = [*remarks, *(f"{_name(v)} stands for {value}." for v, value in lowered.meanings.items())]
     if lowered.is_transcendental:
         remarks.append("Only a few axioms tie the transcendental terms, so the answer `sat` means nothing.")

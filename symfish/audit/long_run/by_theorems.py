@@ -7,6 +7,7 @@ from typing import Any
 
 from symfish.algebra.decide import Decision, holds_at
 from symfish.algebra.decide import formula as f
+from symfish.algebra.signs import SYMPY_RELATIONS
 from symfish.analysis.long_run import (
     Counterexample,
     Effort,
@@ -44,7 +45,10 @@ def apply_theorems(question: Question, finding: Finding) -> tuple[Settlement, Fi
         if not holds and (found := at_rest(model, condition, goal, Effort())):
             return _with_point(question, finding, found)
     try:
-        return _without_point(question, finding, [step for case in cases for step in _excluded(model, case)])
+        proofs: dict[f.Formula, list[Step]] = {}
+        for case in cases:
+            proofs.setdefault(case.condition, []).extend(_excluded(model, case))
+        return _without_point(question, finding, proofs)
     except UnprovedError as error:
         reason = f"No theorem applies: symfish could not prove {_sentences([error.step], model)}."
     for condition, goal, holds in single:
@@ -94,15 +98,31 @@ def _with_point(question: Question, finding: Finding, found: Counterexample) -> 
     return Settlement(finding.verdict, Decision(True, dict(found.point))), finding
 
 
-def _without_point(question: Question, finding: Finding, proof: list[Step]) -> tuple[Settlement, Finding]:
+def _without_point(
+    question: Question, finding: Finding, proofs: dict[f.Formula, list[Step]]
+) -> tuple[Settlement, Finding]:
+    """Each proof holds only in its own case, so of several each says which that is."""
     if not question.decide(question.hypothesis, QUICK_ROUNDS).possible:
         points = _samples(question, question.hypothesis)
         if not any(holds_at(question.hypothesis, point) for point in points):
             raise UnprovedError("that any point meets the hypotheses")
-    finding = replace(
-        _explained(question, finding, proof), verdict="refuted" if question.exists else "verified"
-    )
+    finding = _explained(question, finding, (step for proof in proofs.values() for step in proof))
+    if len(proofs) > 1:
+        parts = ([_opening(question, case, i), *proof] for i, (case, proof) in enumerate(proofs.items(), 1))
+        finding = replace(finding, reason=" ".join(_sentences(p, question.context.model) for p in parts))
+    finding = replace(finding, verdict="refuted" if question.exists else "verified")
     return Settlement(finding.verdict, Decision(False)), finding
+
+
+def _opening(question: Question, condition: f.Formula, number: int) -> Step:
+    own = [part for part in f.conjuncts(condition) if part not in f.conjuncts(question.hypothesis)]
+    atoms = [part for part in own if isinstance(part, f.Atom) and "#" not in str(part.value)]
+    if not own:
+        return Step("", "In any case the following holds.")
+    if atoms != own:
+        return Step("", f"Take case {number} of the statement's conditions.")
+    relations = (SYMPY_RELATIONS[atom.signs](atom.value, 0, evaluate=False) for atom in atoms)
+    return Step("", "Let {}.", (tuple(relations),))
 
 
 def _explained(question: Question, finding: Finding, proof: Iterable[Step]) -> Finding:

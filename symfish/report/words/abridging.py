@@ -33,7 +33,13 @@ def abridged(short: Document, full: Document, sources: Mapping[str, str]) -> Doc
         for item in text:
             if isinstance(item, Display) and item.label and not item.label.endswith(":rate"):
                 first = seen.setdefault(_content(item), item.label)
-                if first != item.label and items and isinstance(items[-1], str):
+                # After a comma the formula is a clause of its own, which a number cannot be.
+                if (
+                    first != item.label
+                    and items
+                    and isinstance(items[-1], str)
+                    and items[-1].rstrip()[-1:].isalpha()
+                ):
                     items[-1], item = items[-1].rstrip(), Ref(first)
             items.append(item)
         return tuple(items)

@@ -8,7 +8,6 @@ from symfish.analysis.results import Assignment
 from symfish.audit import Audit
 from symfish.derivation import MAIN, SECTIONS, Contents, Entry
 from symfish.language import tree
-from symfish.readers import inferred_note
 from symfish.report.derivation_results import DerivationResults, ModelResults
 from symfish.report.document import (
     Block,
@@ -76,20 +75,25 @@ def _document(
     derivation, audit = results.derivation, results.audit
     is_analysed = bool(results.models) and not contents.sections <= _OF_THE_AUDIT
     settings = settings_of(derivation.entries, audit, results.models, contents)
-    shown = results.models if is_analysed else _stated(results)
+    shown = (
+        results.models
+        if is_analysed and contents == _EVERYTHING
+        else _stated(results, all_of_them=not is_analysed)
+    )
     models: list[Block] = []
     sources: dict[str, str] = {}
     for index, found in enumerate(shown):
         entry, write = found.entry, settings[found.entry.name].write
-        body = entry_blocks(entry, derivation.entries, write)
-        if is_analysed:
+        body = entry_blocks(entry, derivation.entries, write, [each.entry.model for each in shown[:index]])
+        is_asked = is_analysed and any(found is each for each in results.models)
+        if is_asked:
             repeats = Repeats() if contents.in_full else repeats_of(found, shown[:index])
             scope = Notation().label(repeats.earlier.name) if repeats.earlier else ""
             sources |= {write.label(topic): scope for topic in repeats.topics}
             sections = result_sections(found, write, contents.sections, repeats)
             body += sections if contents.in_full else run_in(sections)
         body += unexplained_names(_names_used(found, audit, settings[entry.name]), body, write)
-        if is_analysed and folder and "figures" in contents.sections:
+        if is_asked and folder and "figures" in contents.sections:
             body += figure_blocks(results, entry.name, folder, write)
         models += section(_heading(entry, write), write.scope, body)
 
@@ -117,9 +121,13 @@ def _names_used(found: ModelResults, audit: Audit | None, setting: Setting) -> A
     return tuple(pair for pair in case_names(found) if tree.Name(pair[0].name) in nodes)
 
 
-def _stated(results: DerivationResults) -> tuple[ModelResults, ...]:
-    known = {found.entry.name: found for found in results.models}
-    return tuple(known.get(name, ModelResults(entry)) for name, entry in results.derivation.entries.items())
+def _stated(results: DerivationResults, *, all_of_them: bool) -> tuple[ModelResults, ...]:
+    """The models that were asked for, after those that they are made from."""
+    entries, known = results.derivation.entries, {found.entry.name: found for found in results.models}
+    needed = set(entries if all_of_them else known)
+    for entry in reversed([*entries.values()]):
+        needed.update([entry.parent] if entry.parent and entry.name in needed else [])
+    return tuple(known.get(name, ModelResults(entry)) for name, entry in entries.items() if name in needed)
 
 
 def _claims(results: DerivationResults, settings: Mapping[str, Setting], contents: Contents) -> list[Block]:
@@ -138,7 +146,7 @@ def _claims(results: DerivationResults, settings: Mapping[str, Setting], content
 def _without_advice(found: ModelResults) -> ModelResults:
     """What is said to the owner of the file is not for the readers of the paper."""
     model = found.entry.model
-    notes = [note for note in model.notes if note != inferred_note(model)]
+    notes = [note for note in model.notes if not note.startswith("Inferred parameters")]
     return replace(
         found,
         entry=replace(found.entry, model=model.replace(notes=notes)),

@@ -70,13 +70,14 @@ def _in_brief(finding: Finding, setting: Setting) -> Text:
     claim, speak, found = finding.claim, setting.speaker(finding.claim), finding.correction
     stated, correction = claim_clause(finding, speak), correction_sentence(finding, setting, "Correct: ")
     name = Strong((claim.where[:1].upper() + claim.where[1:] or claim.id).rstrip(".") + ".")
+    about = say(" for {}", setting.called) if setting.called else ()
     doubt = "This may be a slip of the text extraction." * claim.extraction
     if _size(stated + correction) <= _LONGEST_IN_BRIEF / (2 if found and found.kind != "hypothesis" else 1):
-        return joined([name, say("Claimed: {}.", stated), correction or "It is false.", doubt])
+        return joined([name, say("Claimed{}: {}.", about, stated), correction or "It is false.", doubt])
     change = speak.prose(found.summary) if found and found.kind == "edit" else ()
     if not change or _size(change) > _LONGEST_IN_BRIEF / 2:
         return ()
-    return joined([name, say("In {}:", claim.id) if claim.where else (), change, doubt])
+    return joined([name, say("In {}{}:", claim.id, about) if claim.where or about else (), change, doubt])
 
 
 def _size(text: Text) -> int:

@@ -95,7 +95,10 @@ def _special_case(
 ) -> Iterator[Text]:
     if not (topics := repeats.topics & set(chosen)):
         return
-    yield say("What was shown for the model{} holds here too, with these values.", _equations(repeats))
+    assert repeats.earlier is not None
+    is_set = found.entry.substitutions != repeats.earlier.substitutions
+    ending = ", once these values are put in" * is_set
+    yield say("What was shown in symbols for the model{} holds here too{}.", _equations(repeats), ending)
     if found.analysis and "bifurcations" in topics and not found.analysis.by_structure:
         families = [
             f

@@ -1,9 +1,9 @@
 """A model as it was read: its equations, symbols, assumptions and definitions."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
-from sympy import Symbol
+from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symfish.language.evaluation import Definition
@@ -58,13 +58,13 @@ def _new_symbols(model: Model, write: Notation, earlier: Sequence[Model]) -> Tex
     new = [name for name, said in known[-1].items() if before.get(name) != said]
     others = ("The other" if new else "Its") + " symbols are as before."
     numbers = {name: value for old in earlier for name, value in old.values.items()}
-    changed = {name: value for name, value in model.values.items() if numbers.get(name) != value}
-    values = say("Its new values are {}." if numbers else "Its values are {}.", write.given_values(changed))
-    sentences: list[Phrase] = [
-        signs_sentence(model, write, new, described=True),
-        others * (len(new) < len(model.signs)),
-    ]
-    return joined([*sentences, values if changed else ()])
+    symbols = signs_sentence(model, write, new, described=True)
+    return joined([symbols, others * (len(new) < len(model.signs)), new_values(model, write, numbers)])
+
+
+def new_values(model: Model, write: Notation, known: Mapping[Symbol, Expr]) -> Text:
+    changed = {name: value for name, value in model.values.items() if known.get(name) != value}
+    return say("For numerical results we take {}.", write.given_values(changed)) if changed else ()
 
 
 def equations_are(model: Model) -> str:

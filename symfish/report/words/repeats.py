@@ -50,7 +50,8 @@ def _is_special(entry: Entry, parent: Entry) -> bool:
         is_allowed
         and not entry.origin
         and model.states == old.states
-        and model.infected == old.infected
+        and (model.infected, [*model.new_infections]) == (old.infected, [*old.new_infections])
+        and _agree(entry, [*model.new_infections.values()], [*old.new_infections.values()])
         and all(old.signs.get(name) == sign for name, sign in model.signs.items())
         and old.assume.xreplace(dict(values)) in (sympy.true, model.assume)
         and _agree(entry, model.rates, old.rates)
@@ -132,7 +133,14 @@ def _number(analysis: Analysis) -> object:
     is_plain = (
         case.provided == case.state.stable == case.state.chosen == sympy.true and not case.abbreviations
     )
-    return is_plain and (found.name, found.infected, case.number, case.state.isolated, found.shares)
+    return is_plain and (
+        found.name,
+        found.infected,
+        dict(case.at_values).get(found.name),
+        case.number,
+        case.state.isolated,
+        found.shares,
+    )
 
 
 def _bifurcations(analysis: Analysis, other: Analysis) -> object:

@@ -73,7 +73,7 @@ class Speaker:
         if exists:
             kinds, others = self._sorted([*premises, *conjuncts(statement)])
             if kinds:
-                return say("there can be {}{}", self._noun(kinds), self._meeting(others))
+                return say("there can be {}{}", self._noun(kinds), self._meeting(kinds, others))
             return say("it can happen that {}", self._all(others))
         if isinstance(whole := unbracketed(statement), Logic) and whole.operator == "=>":
             premises, statement = premises + conjuncts(whole.operands[0]), whole.operands[1]
@@ -81,7 +81,7 @@ class Speaker:
         if not kinds:
             said = self.clause(statement)
             return say("if {}, then {}", self._all(others), said) if others else self._always(statement, said)
-        every = say("every {}{}", self._noun(kinds, article=False), self._meeting(others))
+        every = say("every {}{}", self._noun(kinds, article=False), self._meeting(kinds, others))
         qualities, rest = self._sorted(conjuncts(statement))
         if not rest and not self.is_wordy(*others):
             return say("{} is {}", every, self._predicate(qualities, is_known=True))
@@ -202,10 +202,11 @@ class Speaker:
         is_long = any("such that" in item for item in lead if isinstance(item, str))
         return say("{}{} we have {}", lead, "," * is_long, clause)
 
-    def _meeting(self, conditions: Sequence[Node]) -> Text:
+    def _meeting(self, kinds: Sequence[Node], conditions: Sequence[Node]) -> Text:
+        """The conditions on a point, which is an equilibrium if it has `kinds`."""
         if not conditions:
             return ()
-        said = replace(self, at_rest=True)._all(conditions)
+        said = replace(self, at_rest=bool(kinds))._all(conditions)
         is_open = not conditions[1:] and isinstance(unbracketed(conditions[0]), Logic)
         return say(" such that {}" if self.is_wordy(*conditions) or is_open else " with {}", said)
 
@@ -272,7 +273,7 @@ class Speaker:
         ):
             return (self.formula(self.write.point(arguments)),)
         kinds, others = self._sorted(conjuncts(inner))
-        said = say("{}{}", self._noun(kinds) if kinds else "a state", self._meeting(others))
+        said = say("{}{}", self._noun(kinds) if kinds else "a state", self._meeting(kinds, others))
         return said if inner is arguments[0] else emphasised(said)
 
     def _are_states(self, variables: Sequence[Node]) -> bool:
@@ -288,7 +289,7 @@ class Speaker:
             said = {Name(x.name) for x in self.write.states} | {a for k in kinds for a in tree.children(k)}
             further = listed(self.formula(v) for v in variables if v not in said)
             lead = say("for some {} ", further) if further else ()
-            return say("{}there is {}{}", lead, self._noun(kinds), self._meeting(others))
+            return say("{}there is {}{}", lead, self._noun(kinds), self._meeting(kinds, others))
         names = listed(map(self.formula, variables)) or "state"
         return self._then(say("for {} {}", word, names), self.clause(inner))
 
@@ -341,12 +342,8 @@ class Speaker:
         else:
             is_free = all(word_of(variable) not in self.write.names for variable in variables)
             what = say("{}value{} of {}", "real " * is_free, s, self.formula(self.write.point(variables)))
-            others = [*kinds, *others]
-        rest = (
-            self._meeting(others)
-            if kinds or not self.is_wordy(*others)
-            else say(" such that {}", self._all(others))
-        )
+            kinds, others = [], [*kinds, *others]
+        rest = self._meeting(kinds, others)
         return say("there {} {} {}{}", "are" if plural else "is", amount, what, rest)
 
     def _share(self, whole: Node, part: Node) -> Text:
