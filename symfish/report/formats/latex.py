@@ -126,6 +126,10 @@ class _Writer:
                 name = self._text(title, 0)
                 heading = _run_in(name) if run_in else rf"\{_HEADINGS[min(depth, 3)]}{{{name}}}"
                 heading += self._label("sec", label) + self._aliases(f"sec:{label}")
+                if run_in and isinstance(
+                    blocks[0], doc.Card
+                ):  # it has a line to itself, and must not end a page
+                    heading += r"\par\nobreak\csname @afterheading\endcsname"
                 return heading + "\n" * (2 - run_in) + self.blocks(blocks, depth + 1)
 
     def _aliases(self, target: str) -> str:

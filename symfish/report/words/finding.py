@@ -64,10 +64,9 @@ def correction_sentence(finding: Finding, setting: Setting, lead: str = "") -> T
     where = say(", with {} as in{}", speak.write.symbols(used), setting.named_at[used[0]]) if used else ()
     given = claim.given.tree if claim.given else None
     if added := _added_hypotheses(short, claim.statement.tree):
-        parts = (part.inner if speak.is_wordy(part) else part for part in added)
-        return say(
-            "It is true if also {}{}.", speak.under(given).clause(tree.Logic("and", tuple(parts))), where
-        )
+        parts = [part.inner if speak.is_wordy(part) else part for part in added]
+        lacking = tree.Logic("and", tuple(parts)) if parts[1:] else parts[0]
+        return say("It is true if also {}{}.", speak.under(given).clause(lacking), where)
     # A hypothesis that is changed is shown among the others.
     is_whole = not given or (isinstance(short, tree.Logic) and short.operator == "=>")
     said = say(

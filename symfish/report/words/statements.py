@@ -199,7 +199,7 @@ class Speaker:
         has_verb = any(isinstance(item, str) and re.match(" (is|does|solves) ", item) for item in clause[1:2])
         if has_verb or not isinstance(clause[0], Math):
             return say("{}, {}", lead, clause)
-        is_long = any("such that" in item for item in lead if isinstance(item, str))
+        is_long = any(re.search("such that|but with", item) for item in lead if isinstance(item, str))
         return say("{}{} we have {}", lead, "," * is_long, clause)
 
     def _meeting(self, kinds: Sequence[Node], conditions: Sequence[Node]) -> Text:
