@@ -35,6 +35,8 @@ class Limits:
     admits: Callable[[Family, Orbit], bool]
     folds: Sequence[tuple[float, Array]] = ()
     """Of equilibria: the value and the state."""
+    stride: float = 1.0
+    """A factor on the longest step, for a branch whose points are not wanted."""
 
 
 @dataclass(eq=False)
@@ -55,6 +57,16 @@ class Arc:
                 continue
             if orbit := Step(left, right).orbit_at(value):
                 yield right.family, orbit
+
+    def estimates_at(self, value: float) -> Iterator[Station]:
+        """The cycles at this value by interpolation alone, away from turns and changes of stability."""
+        for left, right in itertools.pairwise(self.stations):
+            is_plain = (
+                left.slope * right.slope > 0 and left.multipliers.signature == right.multipliers.signature
+            )
+            if is_plain and min(left.value, right.value) < value < max(left.value, right.value):
+                share = (value - right.value) / (left.value - right.value)
+                yield replace(right, orbit=right.orbit.moved(left.orbit.moved(right.orbit, -1), share))
 
     def holds(self, family: Family, orbit: Orbit) -> bool:
         return self.stations[0].family.field is family.field and any(
@@ -170,7 +182,7 @@ def _advance(here: Station, length: float, limits: Limits) -> tuple[Step | None,
                 growth = min(2.0, max(0.12 / (bend + 1e-9), 0.6))
                 return (
                     Step(replace(here, tangent=tangent), there),
-                    min(length * growth, _LONGEST_STEP),
+                    min(length * growth, limits.stride * _LONGEST_STEP),
                     length,
                 )
         length /= 2

@@ -51,9 +51,9 @@ def cycles_beside(
     """As `cycles`, where the equilibria or their bifurcations are already known."""
     if timeout is not None and not timeout > 0:
         raise InputError(f"the time limit must be a positive number of seconds, not {timeout}")
+    if vary and (not isinstance(vary, Mapping) or len(vary) > 1):
+        raise InputError("`vary` must give one parameter its range", hint='For example: vary={"k": (1, 8)}.')
     ranges = check_ranges(model, vary or {})
-    if len(ranges) > 1:
-        raise InputError(f"`vary` must name one parameter, not {len(ranges)}")
     parameter, ends = next(iter(ranges.items()), (None, None))
     linked = fixed_values(model, None, ranges)
     has_values = parameter is None or parameter in model.values

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -17,7 +18,8 @@ from symfish.analysis.cycles.special_points import Station
 from symfish.effort_limits import MAX_CLOSING_STEPS
 from symfish.kernels import Array
 
-_TOLERANCE = 1e-5
+_TOLERANCES = {True: 1e-5, False: 1e-4}
+"""By whether the simulation is thorough."""
 _NEAR, _CLOSED = 0.05, 3e-4
 """Gaps, as shares of the orbit's extent."""
 _EXTINCT = 1e-12
@@ -78,6 +80,8 @@ class Simulation:
     steps: Sequence[int]
     thorough: bool
     """Whether cycles of many turns and unstable ones are wanted too, and centres."""
+    expected: Sequence[Station] = ()
+    """Cycles that need not be found again."""
     found: list[Station] = field(default_factory=list)
     unsettled: bool = False
     """Whether an orbit went on wandering."""
@@ -92,8 +96,9 @@ class Simulation:
         """Follows one orbit, and keeps what it finds."""
         family = self.setting.family_of(state)
         parameters, point = family.parameters(self.value), family.field.coordinates(state)
+        tolerance = _TOLERANCES[self.thorough]
         for steps in self.steps:
-            run = _Run(*family.field.trace(point, parameters, family.sizes, steps, direction, _TOLERANCE))
+            run = _Run(*family.field.trace(point, parameters, family.sizes, steps, direction, tolerance))
             if len(run.times) < steps:
                 return
             point, logarithmic = run.path[-1], family.field.logarithmic
@@ -116,8 +121,8 @@ class Simulation:
             if index > (1 if not self.thorough else 64 if gaps[index] < _CLOSED else 3):
                 continue
             guess = run.loop(times[index], direction, self.value)
-            known = (s for s in self.found if s.family.field is family.field and _attracts(s, direction))
-            if any(_is_like(s.family, s.orbit, guess) for s in known):
+            known = (s for s in (*self.expected, *self.found) if s.family.field is family.field)
+            if any(_is_like(s.family, s.orbit, guess) and _attracts(s, direction) for s in known):
                 return True
             if family.switches and meets_jump(family, guess):
                 if gaps[index] < _CLOSED:
@@ -200,7 +205,7 @@ class Simulation:
 
     def beside_cycles(self) -> None:
         """In a plane, the next cycle on either side of one attracts where this one repels."""
-        for station in self.found:  # it grows
+        for station in itertools.chain(self.expected, self.found):  # it grows
             chart, orbit = station.family.field, station.orbit
             if (~chart.absent).sum() == 2:
                 direction = -1 if station.family.exponents(orbit)[~chart.absent].sum() < 0 else 1

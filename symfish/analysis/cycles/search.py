@@ -55,6 +55,8 @@ class _Search:
         self._hopf_points = list(setting.hopf_points)
         self._equilibria = {setting.value: setting.equilibria}
         self._collected: set[Arc] = set()
+        self._sightings = 0
+        """How often a branch has had a cycle at the given values, new or not."""
 
     def steps(self) -> Iterator[None]:
         setting, varies = self.setting, self.setting.blank.parameter is not None
@@ -101,6 +103,7 @@ class _Search:
             if arc not in self._collected:
                 self._collected.add(arc)
                 for own, found in arc.orbits_at(value):
+                    self._sightings += 1
                     family = replace(setting.family_of(~own.field.absent), sizes=own.sizes)
                     orbit = replace(found, value=setting.value)
                     self.at_values.keep(
@@ -124,7 +127,8 @@ class _Search:
                 if not any(_coincide(place, state, setting.sizes) for state in known):
                     self._hopf_points.append((at, place))
                     yield from self.branches.from_hopf(place, at)
-        simulation = Simulation(setting, value, SETTLING_STEPS[:3], thorough=False)
+        expected = [station for arc in self.branches.arcs for station in arc.estimates_at(value)]
+        simulation = Simulation(setting, value, SETTLING_STEPS[:2], thorough=False, expected=expected)
         self._simulate(simulation, CYCLE_STARTS // 2, seed)
         yield from self._follow(simulation.found)
 
@@ -136,12 +140,12 @@ class _Search:
             spectrum = np.sort_complex(np.linalg.eigvals(field.in_states(state, setting.given)[1]))
             # An equilibrium with the same eigenvalues is a mirror image, and would fare the same.
             if (~field.absent).sum() > 2 and not any(np.allclose(spectrum, s, 1e-9, 0) for s in fruitless):
-                count = len(self.at_values.found)
+                count = self._sightings
                 for _, index, at, place in sorted(self._near_hopf_points(state), key=lambda c: c[0])[
                     :MAX_SCOUTED_HOPF_POINTS
                 ]:
                     yield from self._come_back(index, at, place)
-                fruitless += [spectrum] * (len(self.at_values.found) == count)
+                fruitless += [spectrum] * (self._sightings == count)
 
     def _near_hopf_points(self, state: Array) -> Iterator[tuple[float, int, float, Array]]:
         """The first on either side in each parameter: how far off, the parameter, its value and the state."""
@@ -167,7 +171,9 @@ class _Search:
         low, high = sorted(
             ends if setting.model.signs[name] == "real" else np.maximum(ends, [0.9 * value, at / 3])
         )
-        branches = Branches(setting.families_in(index, high - low), Limits(low, high, setting.admits), 0)
+        branches = Branches(
+            setting.families_in(index, high - low), Limits(low, high, setting.admits, stride=2), 0
+        )
         for _ in branches.from_hopf(place, at):
             self._collect(branches.arcs, value)
             yield

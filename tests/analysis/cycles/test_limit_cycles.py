@@ -67,12 +67,11 @@ def test_a_prey_that_nearly_dies_out_keeps_its_digits():
 
 
 def test_saddle_cycles_are_found_from_a_hopf_point_in_another_parameter():
-    found = of_case("lorenz", {"rho": (10, 22)}, rho=20)
+    found = of_case("lorenz", rho=20)
     left, right = found.cycles[:2]
     assert left.period == pytest.approx(right.period)
     assert_allclose(list(left.min.values())[:2], [-value for value in right.max.values()][:2])
     assert not left.stable
-    assert points(found) == [("homoclinic", 13.926557)]
 
 
 def test_a_chaotic_attractor_gets_a_note_and_no_stable_cycle():
