@@ -8,6 +8,7 @@ stable one.
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -42,8 +43,7 @@ class Family:
 
     def units(self, orbit: Orbit) -> Array:
         """A large change in each coordinate. A state that is nearly absent may change by a large factor."""
-        rarity = np.minimum(np.maximum(np.log(self.sizes) - orbit.bounds[1] - 1, 0.5), 8)
-        return np.asarray(np.maximum(orbit.extent, np.where(self.field.logarithmic, rarity, self.sizes / 10)))
+        return _units(self, orbit)
 
     def amplitude(self, orbit: Orbit) -> float:
         """1 for all but a small orbit."""
@@ -71,6 +71,12 @@ class Family:
         sizes = np.abs(self.field.states(orbit.bounds)).max(axis=0)
         own = ~self.field.logarithmic & (sizes > 1e-7 * self.sizes)
         return replace(self, sizes=np.where(own, sizes, self.sizes))
+
+
+@functools.lru_cache(maxsize=16)
+def _units(family: Family, orbit: Orbit) -> Array:
+    rarity = np.minimum(np.maximum(np.log(family.sizes) - orbit.bounds[1] - 1, 0.5), 8)
+    return np.asarray(np.maximum(orbit.extent, np.where(family.field.logarithmic, rarity, family.sizes / 10)))
 
 
 @dataclass(frozen=True)

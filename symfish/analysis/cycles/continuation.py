@@ -36,7 +36,7 @@ class Limits:
     folds: Sequence[tuple[float, Array]] = ()
     """Of equilibria: the value and the state."""
     stride: float = 1.0
-    """A factor on the longest step, for a branch whose points are not wanted."""
+    """A factor on the limits of a step, for a branch whose points are not wanted."""
 
 
 @dataclass(eq=False)
@@ -140,7 +140,7 @@ def follow(start: Station, limits: Limits) -> Arc:
         crawling += taken < 0.015 and abs(there.slope) < 1e-4
         if crawling > MAX_CRAWLING_STEPS:
             break
-        here, length = there, min(length, _before_crossing(step, taken))
+        here, length = there, min(length, limits.stride * _before_crossing(step, taken))
     found = connection(arc.stations, limits.folds, is_stuck=True)
     return replace(arc, end="homoclinic", connection=found) if found else arc
 

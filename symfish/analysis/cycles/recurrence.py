@@ -180,8 +180,12 @@ class Simulation:
         """The cycle near the guess, run through once only."""
         station = first_station(family, guess)
         tolerance = 1e-4 * family.amplitude(guess) * family.units(guess)
-        for turns in (2, 2, 2, 3, 5, 7):
-            if station and (np.abs(station.orbit.lag(turns)) < tolerance).all():
+        for turns in (2, 3, 5, 7):
+            while (
+                station
+                and station.orbit.period > guess.period / 64
+                and (np.abs(station.orbit.lag(turns)) < tolerance).all()
+            ):
                 station = first_station(family, station.orbit.first_of(turns))
         return station if station and station.family.amplitude(station.orbit) > 1e-4 else None
 

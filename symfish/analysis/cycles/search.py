@@ -172,7 +172,7 @@ class _Search:
             ends if setting.model.signs[name] == "real" else np.maximum(ends, [0.9 * value, at / 3])
         )
         branches = Branches(
-            setting.families_in(index, high - low), Limits(low, high, setting.admits, stride=2), 0
+            setting.families_in(index, high - low), Limits(low, high, setting.admits, stride=3), 0
         )
         for _ in branches.from_hopf(place, at):
             self._collect(branches.arcs, value)

@@ -112,7 +112,7 @@ class Step:
 
     def orbit_at(self, value: float) -> Orbit | None:
         """The cycle at a value between those of the ends."""
-        near = self.root(lambda station: (station.value - value) / station.family.span, 1e-7).orbit
+        near = self.root(lambda station: (station.value - value) / station.family.span, 1e-6).orbit
         guess = Orbit(near.mesh, near.nodes, near.log_period, value)
         solved = correct(self.right.family, guess, along_parameter(guess))
         return solved.orbit if solved else None
@@ -139,7 +139,7 @@ class Step:
         for index in crossings:
             is_clear = max(abs(before.logs[index]), abs(after.logs[index])) > 10 * NEUTRAL
             if is_clear and not (found and abs(found.multipliers.logs[index]) < 1e-6):
-                found = self.root(lambda s, i=index: math.asinh(s.multipliers.logs[i]), 1e-9)  # type: ignore[misc]
+                found = self.root(lambda s, i=index: math.asinh(s.multipliers.logs[i]), 1e-8)  # type: ignore[misc]
                 yield Event(self._type(found, index, turns), self._with_chord(found))
         if turns and odd[0] == odd_after[0]:
             # A side branch turns at its pitchfork, where a multiplier only touches 1.

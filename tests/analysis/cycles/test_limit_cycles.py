@@ -74,6 +74,13 @@ def test_saddle_cycles_are_found_from_a_hopf_point_in_another_parameter():
     assert not left.stable
 
 
+def test_a_cycle_that_has_doubled_is_not_listed_again_as_two_turns():
+    """The value of the doubling is AUTO's."""
+    found = search(["x' = -y - z", "y' = x + y/5", "z' = 1/5 + z (x - c)"], "x y z", {"c": (2, 3.6)}, c=3.5)
+    assert [cycle.stable for cycle in found.cycles] == [False, True]
+    assert points(found) == [("period-doubling", 2.832445)]
+
+
 def test_a_chaotic_attractor_gets_a_note_and_no_stable_cycle():
     found = of_case("lorenz", rho=28)
     assert found.cycles[0].period == pytest.approx(1.5586522107)  # Lorenz's shortest orbit
