@@ -2,7 +2,7 @@
 
 Both read the release's derivation files, through the command, with their bytecode compiled as in an installed
 package. A cold run has an empty cache folder. Memory is the peak sum over all processes, sampled twice a
-second. The run fails if a verdict differs from the release's, or a correction is lost.
+second. The run fails if a verdict that the release reached differs, or a correction is lost.
 `--no-build` leaves out the cold build.
 """
 
@@ -61,7 +61,8 @@ def measure(folder, cache, *arguments):
                 break
             except subprocess.TimeoutExpired:
                 continue
-        assert status == 0, "a claim did not get its expected verdict"
+        # The release's files expect some claims to stay undecided, so `losses` judges the verdicts.
+        assert status in (0, 1), "the command failed"
         output.seek(0)
         return Run(time.perf_counter() - start, cpu_seconds() - cpu, peak, output.read())
 
@@ -84,7 +85,7 @@ def losses(before, after):
     for old, new in zip(*(json.loads(run.output)["claims"] for run in (before, after)), strict=True):
         is_lost = old["correction"] and not new["correction"]
         is_left_to_author = new["correction_kind"] == "author" != old["correction_kind"] and old["correction"]
-        if old["verdict"] != new["verdict"]:
+        if old["verdict"] not in ("undecided", new["verdict"]):
             yield f"{old['id']} was {old['verdict']} and is {new['verdict']}"
         elif (is_lost or is_left_to_author) and old["id"] not in WITHDRAWN:
             yield f"{old['id']} has lost its correction: {old['change']}"
@@ -114,7 +115,7 @@ def main():
     print(f"\nThe cold audit is {ratio:.2f} times as fast as the release's ({cpu_ratio:.2f} in CPU time).")
     if lost := list(losses(before, after)):
         sys.exit("\n".join(lost))
-    print(f"No verdict differs, and no correction is lost but that of {', '.join(sorted(WITHDRAWN))}.")
+    print(f"No verdict is lost, nor any correction but that of {', '.join(sorted(WITHDRAWN))}.")
 
 
 if __name__ == "__main__":

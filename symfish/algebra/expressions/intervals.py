@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import flint
@@ -99,11 +100,16 @@ def constant_ball(number: Expr) -> Ball:
     if number in (sympy.pi, sympy.E):
         return flint.arb.pi() if number == sympy.pi else flint.arb.const_e()
     if isinstance(number, sympy.CRootOf) and number.is_real:
-        # By Arb's own isolation: `decide.exact_signs`, which uses this, is a check on `numbers`.
-        polynomial = flint.fmpz_poly([int(c) for c in reversed(number.poly.all_coeffs())])
-        reals = [root.real for root, _ in polynomial.complex_roots() if root.imag == 0]
-        return sorted(reals, key=lambda root: root.mid())[number.index]
+        return _real_roots(tuple(map(int, reversed(number.poly.all_coeffs()))), flint.ctx.prec)[number.index]
     return flint.arb.nan()
+
+
+@lru_cache(maxsize=256)
+def _real_roots(coefficients: tuple[int, ...], bits: int) -> tuple[Ball, ...]:
+    """In rising order, by Arb's own isolation, since `decide.exact_signs` is a check on `numbers`."""
+    with flint.ctx.workprec(bits):
+        roots = flint.fmpz_poly(list(coefficients)).complex_roots()
+    return tuple(sorted((root.real for root, _ in roots if root.imag == 0), key=lambda root: root.mid()))
 
 
 def whole_power(base: Ball, power: int) -> Ball:
