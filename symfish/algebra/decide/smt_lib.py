@@ -24,10 +24,10 @@ def smt_script(formula: f.Formula, remarks: Sequence[str] = ()) -> str | None:
 
     For an algebraic formula the converse holds too.
 
-    >>> print(smt_script(from_boolean(x**2 < -1)))
+    >>> print(smt_script(from_boolean(x**2 + 1 < x)))
     (set-logic QF_NRA)
     (declare-const |x| Real)
-    (assert (< (+ 1 (* |x| |x|)) 0))
+    (assert (< (+ 1 (* |x| |x|) (* (- 1) |x|)) 0))
     (check-sat)
     <BLANKLINE>
     """

@@ -127,5 +127,5 @@ def test_results_do_not_depend_on_hashing():
         ).stdout
         for seed in ("1", "2")
     ]
-    assert b"Dulac(" in outputs[0]
+    assert b"Dulac's criterion" in outputs[0]
     assert outputs[0] == outputs[1]
