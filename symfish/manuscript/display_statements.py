@@ -12,7 +12,7 @@ from symfish.language.scanning import VALUE_ENDS, VALUE_STARTS, Token, at, scan,
 from symfish.language.source import Fault, Source, Span, blaming
 from symfish.language.tree import Node, Parsed
 from symfish.language.vocabulary import Vocabulary
-from symfish.readers import Macros, expand_macros, split_rows
+from symfish.readers import EQUATION_LABEL, Macros, expand_macros, split_rows
 
 NUMBERING = re.compile(r"\\(?:label|tag\*?)\s*\{[^{}]*\}|\\(?:nonumber|notag)\b")
 
@@ -23,7 +23,6 @@ _REMARK = re.compile(
     r"\W*(?:by|from|using|since|because|see|which|as)\b.*|\((?!(?:if|for|when|at)\b).*", re.IGNORECASE
 )
 _ARROWS = {"IFF": "<=>", "IMPLIES": "=>"}
-_LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,9 @@ class ChainLink:
         """The \\label on the line of the display where the statement ends."""
         text, end = self.piece.row.text, self.tree.span[1]
         stop = text.find("\\\\", end)
-        found = _LABEL.search(text, max(0, text.rfind("\\\\", 0, end)), stop if stop >= 0 else len(text))
+        found = EQUATION_LABEL.search(
+            text, max(0, text.rfind("\\\\", 0, end)), stop if stop >= 0 else len(text)
+        )
         return found[1].strip() if found else ""
 
 
@@ -98,7 +99,7 @@ def link_ids(links: Sequence[ChainLink], body: Source, given: str = "") -> list[
         label + f"-{repeats + 1}" * bool(repeats) if label and not given else ""
         for label, repeats in zip(labels, earlier, strict=True)
     ]
-    first = _LABEL.search(body.text)
+    first = EQUATION_LABEL.search(body.text)
     base = given or (first and first[1].strip()) or f"line-{body.strip().place().line}"
     return [label or base + f"-{number}" * (len(links) > 1) for number, label in enumerate(own, 1)]
 

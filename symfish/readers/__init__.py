@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from symfish.readers.files import read_model
     from symfish.readers.items import TextItem, split_items
     from symfish.readers.latex import (
+        EQUATION_LABEL,
         LatexDisplay,
         Macros,
         Prose,

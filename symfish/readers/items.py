@@ -15,7 +15,9 @@ from symfish.language.scanning import (
     VALUE_STARTS,
     Token,
     at,
+    relation_indices,
     scan,
+    span_of,
     top_level,
     without_loose_braces,
 )
@@ -43,7 +45,7 @@ class TextItem:
 
     @property
     def span(self) -> Span:
-        return min(token.start for token in self.tokens), max(token.end for token in self.tokens)
+        return span_of(self.tokens)
 
     @property
     def text(self) -> str:
@@ -51,11 +53,11 @@ class TextItem:
 
     @property
     def relations(self) -> list[str]:
-        return [self.tokens[index].text for index in _relations(self.tokens)]
+        return [self.tokens[index].text for index in relation_indices(self.tokens)]
 
     @property
     def sides(self) -> list[list[Token]]:
-        cuts = [-1, *_relations(self.tokens), len(self.tokens)]
+        cuts = [-1, *relation_indices(self.tokens), len(self.tokens)]
         return [_trimmed(self.tokens[start + 1 : end]) for start, end in pairwise(cuts)]
 
 
@@ -98,10 +100,6 @@ def blame_unknown_command(error: InputError, items: Sequence[TextItem]) -> Input
     return error
 
 
-def _relations(tokens: Sequence[Token]) -> list[int]:
-    return [index for index in top_level(tokens) if tokens[index].kind in ("REL", "IN")]
-
-
 def _is_title(tokens: Sequence[Token]) -> bool:
     """The (P) or (S_1) before a system."""
     return [token.kind for token in tokens] == ["OPEN", "NAME", "CLOSE"]
@@ -110,8 +108,8 @@ def _is_title(tokens: Sequence[Token]) -> bool:
 def _unbracketed(tokens: list[Token]) -> list[Token]:
     """A side condition such as (a, b > 0) without its brackets."""
     inner = tokens[1:-1]
-    is_aside = tokens[0].text == "(" and len(top_level(tokens)) == 1 and len(_relations(inner)) == 1
-    return inner if is_aside and inner[_relations(inner)[0]].text != "=" else tokens
+    is_aside = tokens[0].text == "(" and len(top_level(tokens)) == 1 and len(relation_indices(inner)) == 1
+    return inner if is_aside and inner[relation_indices(inner)[0]].text != "=" else tokens
 
 
 def _trimmed(tokens: Sequence[Token]) -> list[Token]:
@@ -209,8 +207,8 @@ class _Divider:
 
     def continues(self, last: _Piece, piece: _Piece) -> bool:
         end, start = last.tokens[-1], piece.tokens[0]
-        starred = end.text == "*" and not end.spaced and bool(_relations(piece.tokens))
-        if piece.after == "comma" and end.kind == "NAME" and not _relations(last.tokens):
+        starred = end.text == "*" and not end.spaced and bool(relation_indices(piece.tokens))
+        if piece.after == "comma" and end.kind == "NAME" and not relation_indices(last.tokens):
             last.tokens.append(Token("COMMA", ",", end.end, end.end))
             return True
         if piece.after in ("comma", "for"):
@@ -223,7 +221,7 @@ class _Divider:
             del piece.tokens[0]
         if end.kind in _OPERATORS and not starred:
             return True
-        return start.kind in _OPERATORS and (start.text != "-" or not _relations(piece.tokens))
+        return start.kind in _OPERATORS and (start.text != "-" or not relation_indices(piece.tokens))
 
     def is_numbering(self, tokens: Sequence[Token]) -> bool:
         """An equation number such as (2.1a), or a remark in brackets."""
@@ -269,7 +267,7 @@ class _Divider:
         """Equations in columns, or on the lines of one display, with no more than & or space between."""
         outer = set(top_level(tokens))
         start = 0
-        for first, second in pairwise(_relations(tokens)):
+        for first, second in pairwise(relation_indices(tokens)):
             solid = [i for i in range(first + 1, second) if tokens[i].kind not in _LAYOUT]
             cuts = [j for i, j in pairwise(solid) if j in outer and self.are_apart(tokens, i, j)]
             if cuts:

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
         arranged,
         between_commas,
         cells,
+        relation_indices,
+        span_of,
         top_level,
         without_loose_braces,
     )

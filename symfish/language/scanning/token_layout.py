@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from symfish.language.scanning.tokens import CLOSERS, OPENERS, Token, at, partners
-from symfish.language.source import Fault
+from symfish.language.source import Fault, Span
 
 KEYWORDS = {
     "and": ("AND", "and"),
@@ -39,6 +39,15 @@ def top_level(tokens: Sequence[Token]) -> list[int]:
             found.append(index)
         depth = max(0, depth + (token.kind in OPENERS) - (token.kind in CLOSERS))
     return found
+
+
+def relation_indices(tokens: Sequence[Token]) -> list[int]:
+    """Those of the relations that stand in no bracket."""
+    return [index for index in top_level(tokens) if tokens[index].kind in ("REL", "IN")]
+
+
+def span_of(tokens: Sequence[Token]) -> Span:
+    return min(token.start for token in tokens), max(token.end for token in tokens)
 
 
 def between_commas(tokens: Sequence[Token]) -> list[list[Token]]:

@@ -6,6 +6,7 @@ from symfish._doors import lazy_exports
 
 if TYPE_CHECKING:
     from symfish.readers.latex.displays import (
+        EQUATION_LABEL,
         LatexDisplay,
         find_displays,
         split_rows,

@@ -20,7 +20,7 @@ _ENVIRONMENT = re.compile(r"\\(begin|end)\s*\{([A-Za-z]+)\*?\}")
 _LEFT_BRACE = r"\\(?:left|[Bb]igg?l?)\s*(?:\\\{|\\lbrace|\.)\s*"
 _RIGHT_BRACE = re.compile(r"[\s,.]*\\(?:right|[Bb]igg?r?)\s*(?:\\\}|\\rbrace|\.)")
 _STRUCTURE = re.compile(r"\\\\\*?(?:\s*\[\s*-?[\d.]+\s*[a-z\\]+\s*\])?|\\begin\b|\\end\b|\\.|[{}]", re.S)
-_LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
+EQUATION_LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
 _INVISIBLE = re.compile(
     rf"\\(?:label|tag\*?|hspace\*?|[hv]?phantom|(?:short)?intertext){_BRACED}|\{{\s*\}}|[&~]|\\[,;:! ]"
     r"|\\(?:nonumber|notag|q?quad|displaystyle)\b|\\(?:left|right)\s*\."
@@ -143,7 +143,10 @@ def split_rows(body: Source) -> list[DisplayRow]:
             bool(re.search(rf"(?:{_JOINERS})$", re.sub(r"\^\*$", "", shown[-30:]))) if shown else ends_open
         )
     rows = (source.slice(*span).strip() for span in spans)
-    return [DisplayRow(row, label[1].strip() if (label := _LABEL.search(row.text)) else "") for row in rows]
+    return [
+        DisplayRow(row, label[1].strip() if (label := EQUATION_LABEL.search(row.text)) else "")
+        for row in rows
+    ]
 
 
 def _continues(shown: str) -> bool:

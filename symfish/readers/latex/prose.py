@@ -15,7 +15,7 @@ import sympy
 from symfish.algebra.simplify import is_zero
 from symfish.errors import InputError
 from symfish.language.parsing import as_one_name, signature_of, spelling
-from symfish.language.scanning import Token, at, top_level
+from symfish.language.scanning import Token, at, relation_indices, top_level
 from symfish.language.source import Source, join
 from symfish.readers.ambiguity import covers, family_error
 from symfish.readers.assemble import assemble
@@ -472,7 +472,7 @@ def _calls(tokens: Sequence[Token], function: _Formula) -> bool:
 
 def first_link(item: TextItem) -> TextItem:
     """Of N = S + I = 1, the definition."""
-    cuts = [index for index in top_level(item.tokens) if item.tokens[index].kind in ("REL", "IN")]
+    cuts = relation_indices(item.tokens)
     is_call = len(cuts) > 1 and signature_of(item.sides[1], item.source)
     return replace(item, tokens=item.tokens[: cuts[1]]) if len(cuts) > 1 and not is_call else item
 

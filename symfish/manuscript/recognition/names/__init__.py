@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from symfish._doors import lazy_exports
 
 if TYPE_CHECKING:
-    from symfish.manuscript.recognition.names.meanings import NEAR, Meanings, Stars, Statement, alias_of
+    from symfish.manuscript.recognition.names.aliases import alias_of
+    from symfish.manuscript.recognition.names.meanings import NEAR, Meanings, Stars, Statement
     from symfish.manuscript.recognition.names.values import (
         ValueSet,
         exact_value,

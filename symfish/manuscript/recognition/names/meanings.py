@@ -1,4 +1,4 @@
-"""The table of a paper's names: which definition each use refers to, and which names stand for a state."""
+"""The table of a paper's names: which definition each use refers to."""
 
 from __future__ import annotations
 
@@ -11,10 +11,10 @@ from itertools import takewhile
 from typing import Literal
 
 from symfish.language import tree
-from symfish.language.names import name_parts
 from symfish.language.tree import Call, Name, Node
 from symfish.manuscript.recognition import trees
 from symfish.manuscript.recognition.floats import Defined, NoValueError
+from symfish.manuscript.recognition.names.aliases import alias_of, false_aliases
 from symfish.manuscript.recognition.names.notation import Names, Read, read, script_names
 from symfish.manuscript.recognition.systems import System
 from symfish.manuscript.recognition.text import Chain, Side
@@ -27,9 +27,6 @@ _GOES_ON = re.compile(
     r"\W*(?:where|here|with|and|in which|donde|con|onde|com|où|avec|wobei|mit|dove)\b", re.I
 )
 _SUPPOSING = re.compile(r"\b(?:if|when|whenever|for|at|case|si|cuando|wenn)\s*$", re.I)
-_LABEL = re.compile(
-    r"\d|e|eq|ss|s|st|c|E|EE|ee|e\d|DFE|dfe|df|o|O|inf|dagger|circ|plus|minus|pm|end|1_2|2_1|c_\d(_\d)?"
-)
 _WORDS = ("jacobian", "pi", "infinity", "reproduction_number")
 NEAR = 8
 """Sentences within which a definition plainly belongs to its use."""
@@ -162,7 +159,7 @@ class Meanings:
             return resolver.result
 
         first = resolved(set())
-        return resolved(apart) if (apart := _no_aliases(first, system)) else first
+        return resolved(apart) if (apart := false_aliases(first.aliases, first.names, system)) else first
 
     def _names_at(self, at: Chain, system: System) -> Names:
         key = at, system, len(self.jacobians)
@@ -183,31 +180,6 @@ class Meanings:
                 frozenset(self.jacobians - own),
             )
         return self._names[key]
-
-
-def alias_of(name: str, system: System) -> str:
-    """The state or total that a name such as x^*, S_0 or \\bar y is a value of, if any."""
-    if name in system.names or name == "R_0":
-        return ""
-    base, subscripts, marks = name_parts(name)
-    varying = {*system.states, *(n for n, d in system.model.definitions.items() if not d.arguments)}
-    for kept in range(len(subscripts), -1, -1):
-        label = "_".join(subscripts[kept:])
-        for size in range(len(marks) + 1) if not label or _LABEL.fullmatch(label) else ():
-            if (stem := "_".join([base, *subscripts[:kept], *marks[:size]])) in varying:
-                return stem
-    leading = "_".join([base, *subscripts[1:]])
-    return leading if subscripts[:1] == ("0",) and subscripts[1:] and leading in varying else ""
-
-
-def _no_aliases(statement: Statement, system: System) -> set[str]:
-    """Beside the time, or a value at another point, x_0 is no state. Nor are x_1 and x_2 together."""
-    first = {name for name in statement.aliases if name.endswith("_0")}
-    is_apart = "t" in statement.names - system.names or bool(statement.aliases - first)
-    numbered = [name for name in statement.aliases if name[-1].isdigit()]
-    stems = [alias_of(name, system) for name in numbered]
-    twins = {name for name, stem in zip(numbered, stems, strict=True) if stems.count(stem) > 1}
-    return twins | (first if is_apart else set())
 
 
 def _meaning(chain: Chain) -> Meaning | None:

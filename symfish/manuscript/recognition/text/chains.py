@@ -10,7 +10,16 @@ from itertools import pairwise
 
 from symfish.errors import InputError, Place
 from symfish.language.parsing import as_one_name, quotient_at, spelling
-from symfish.language.scanning import Token, at, between_commas, partners, top_level, without_loose_braces
+from symfish.language.scanning import (
+    Token,
+    at,
+    between_commas,
+    partners,
+    relation_indices,
+    span_of,
+    top_level,
+    without_loose_braces,
+)
 from symfish.language.source import Fault, Source
 from symfish.manuscript.display_statements import pieces_of
 from symfish.manuscript.recognition.text.running_text import Formula
@@ -27,7 +36,7 @@ class Side:
 
     @property
     def span(self) -> tuple[int, int]:
-        return min(token.start for token in self.tokens), max(token.end for token in self.tokens)
+        return span_of(self.tokens)
 
     @cached_property
     def place(self) -> Place:
@@ -197,9 +206,11 @@ def _scans(text: Source) -> bool:
 
 
 def _chain(formula: Formula, row: Source, tokens: list[Token], earlier: list[Chain]) -> Chain | None:
-    if tokens and tokens[0].text in "([" and len(top_level(tokens)) == 1 and _relations(tokens[1:-1]):
-        tokens = _trimmed(between_commas(tokens[1:-1])[0]) if len(_relations(tokens[1:-1])) == 1 else tokens
-    cuts = _relations(tokens)
+    if tokens and tokens[0].text in "([" and len(top_level(tokens)) == 1 and relation_indices(tokens[1:-1]):
+        tokens = (
+            _trimmed(between_commas(tokens[1:-1])[0]) if len(relation_indices(tokens[1:-1])) == 1 else tokens
+        )
+    cuts = relation_indices(tokens)
     parts = [_trimmed(tokens[first + 1 : last]) for first, last in pairwise([-1, *cuts, len(tokens)])]
     sides = [Side(row, part) for part in parts if part]
     relations = tuple(tokens[cut].text for cut in cuts)
@@ -209,10 +220,6 @@ def _chain(formula: Formula, row: Source, tokens: list[Token], earlier: list[Cha
     if not all(parts):
         return Chain(formula, sides[:1]) if len(sides) == 1 else None
     return Chain(formula, sides, relations)
-
-
-def _relations(tokens: Sequence[Token]) -> list[int]:
-    return [index for index in top_level(tokens) if tokens[index].kind in ("REL", "IN")]
 
 
 def _trimmed(tokens: Sequence[Token]) -> list[Token]:

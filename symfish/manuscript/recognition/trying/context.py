@@ -19,9 +19,9 @@ from symfish.manuscript.recognition.systems import System, Unread, variants
 from symfish.manuscript.recognition.text import SLOT, Chain, Formula, Parsed, RunningText, Sentence, Side
 from symfish.manuscript.recognition.trying.proposals import Proposal, Stating
 from symfish.manuscript.recognition.trying.readings import Reading, Readings
+from symfish.readers import EQUATION_LABEL
 
 _MACRO = re.compile(r"\\[A-Za-z]+(?:\{(?:[^{}]|\{[^{}]*\})*\})*")
-_LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class Context:
             labels = {
                 label.strip()
                 for f in system.formulas
-                for label in _LABEL.findall(f.body.text + f.sentence.source)
+                for label in EQUATION_LABEL.findall(f.body.text + f.sentence.source)
             }
             gap = here - system.formulas[0].number
             return labels.isdisjoint(sentence.references), system is not self.current, gap < 0, abs(gap)
