@@ -67,8 +67,9 @@ def solutions(question: Question) -> list[dict[Symbol, Expr]]:
 
 
 def _one_signed_forms(question: Question, starts: list[Expr]) -> list[Expr]:
+    solved = solutions(question)
     values = dict.fromkeys(
-        substituted(start, solution) for start in dict.fromkeys(starts) for solution in solutions(question)
+        substituted(start, solution) for start in dict.fromkeys(starts) for solution in solved
     )
     forms = dict.fromkeys(
         factor_expression(v)
